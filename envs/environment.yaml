@@ -13,6 +13,7 @@ dependencies:
       - isal>=1.7
       - jinja2>=3.1
       - jsonschema>=4.21
+      - lazy-loader>=0.4
       - matplotlib>=3.9
       - nibabel>=5.2
       - nilearn>=0.13

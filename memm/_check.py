@@ -34,7 +34,7 @@ def check_inputs(settings: dict[str, Any]) -> tuple[str, list[str]]:
 
 def _twas_faults(analyses: dict[str, Any]) -> list[str]:
     """The analyses that cannot select genes when everyone is imaged."""
-    from memm.genetics._selection import needs_p_values
+    from memm.genetics import needs_p_values
 
     return [
         f"analyses.{name}: everyone is imaged, which leaves nobody for the TWAS. Choose genes by "

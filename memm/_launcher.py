@@ -16,8 +16,7 @@ import psutil
 from memm._errors import MemmError
 from memm._files import shipped, written_whole
 from memm._lock import claimed
-from memm.settings._load import given_settings, load_settings
-from memm.settings._schema import config_schema
+from memm.settings import config_schema, given_settings, load_settings
 
 _PROFILES = ("local", "slurm")
 _OURS = {"--configfile", "--configfiles", "-d", "--directory", "-s", "--snakefile"}

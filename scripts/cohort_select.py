@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.cohort._cohort import write_cohort
+from memm.cohort import write_cohort
 
 with job(snakemake.log[0], snakemake.threads):
     write_cohort(

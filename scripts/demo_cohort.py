@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from memm._jobs import job
-from memm.demo._cohort import write_cohort
+from memm.demo import write_cohort
 
 with job(snakemake.log[0], snakemake.threads):
     write_cohort(Path(snakemake.output[0]).parents[1])

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.genetics._genes import describe_genes
+from memm.genetics import describe_genes
 
 with job(snakemake.log[0], snakemake.threads):
     describe_genes(

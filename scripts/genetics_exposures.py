@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.genetics._exposures import build_exposures
+from memm.genetics import build_exposures
 
 with job(snakemake.log[0], snakemake.threads):
     build_exposures(

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.genetics._metaxcan import import_expression
+from memm.genetics import import_expression
 
 with job(snakemake.log[0], snakemake.threads):
     import_expression(list(snakemake.input), snakemake.wildcards.tissue, snakemake.output[0])

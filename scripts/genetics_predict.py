@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.genetics._grex import predict_batch
+from memm.genetics import predict_batch
 
 with job(snakemake.log[0], snakemake.threads):
     predict_batch(

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.genetics._twas import run_twas
+from memm.genetics import run_twas
 
 with job(snakemake.log[0], snakemake.threads):
     run_twas(

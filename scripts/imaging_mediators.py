@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.imaging._mediators import Outputs, build_mediators
+from memm.imaging import Outputs, build_mediators
 
 with job(snakemake.log[0], snakemake.threads):
     build_mediators(

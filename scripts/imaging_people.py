@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.imaging._people import write_people
+from memm.imaging import write_people
 
 with job(snakemake.log[0], snakemake.threads):
     write_people(snakemake.params.listing, snakemake.output[0])

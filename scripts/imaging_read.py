@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.imaging._reading import read_batch
+from memm.imaging import read_batch
 
 with job(snakemake.log[0], snakemake.threads):
     read_batch(

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.analysis._join import join_stages
+from memm.analysis import join_stages
 
 with job(snakemake.log[0], snakemake.threads):
     join_stages(**snakemake.input, **snakemake.output)

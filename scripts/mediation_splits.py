@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.analysis._steps import fit_batch
+from memm.analysis import fit_batch
 
 with job(snakemake.log[0], snakemake.threads):
     fit_batch(

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.analysis._steps import summarise
+from memm.analysis import summarise
 
 with job(snakemake.log[0], snakemake.threads):
     summarise(

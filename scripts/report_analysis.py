@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.results._report import write_analysis_report
+from memm.results import write_analysis_report
 
 with job(snakemake.log[0], snakemake.threads):
     write_analysis_report(

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.results._overview import write_overview
+from memm.results import write_overview
 
 with job(snakemake.log[0], snakemake.threads):
     write_overview(snakemake.input, snakemake.output[0])

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.simulation._batch import run_batch
+from memm.simulation import run_batch
 
 with job(snakemake.log[0], snakemake.threads):
     batch = snakemake.wildcards

@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.simulation._figure import draw_results
+from memm.simulation import draw_results
 
 with job(snakemake.log[0], snakemake.threads):
     draw_results(snakemake.input[0], snakemake.output[0])

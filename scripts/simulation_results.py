@@ -1,5 +1,5 @@
 from memm._jobs import job
-from memm.simulation._summary import write_results
+from memm.simulation import write_results
 
 with job(snakemake.log[0], snakemake.threads):
     write_results(snakemake.input, snakemake.output[0])

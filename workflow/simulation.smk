@@ -12,9 +12,9 @@ include: "rules/resources.smk"
 
 from memm import __version__
 from memm._errors import MemmError
-from memm.settings._load import load_settings
-from memm.settings._schema import read_schema
-from memm.simulation._plan import BATCH, METHODS, STUDIES, batch_files
+from memm.settings import load_settings
+from memm.settings import read_schema
+from memm.simulation import BATCH, METHODS, STUDIES, batch_files
 
 try:
     SETTINGS = load_settings(

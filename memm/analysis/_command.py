@@ -13,14 +13,9 @@ from memm.analysis._headline import headline
 from memm.analysis._join import Description, join, write_flow
 from memm.analysis._outputs import Analysis, write_results
 from memm.analysis._plan import TABLE_NAMES
-from memm.cohort._cohort import cohort_from_columns
-from memm.model._learning import Method
-from memm.model._limits import DEFAULT_SPLITS
-from memm.model._reproducible import seed_of
-from memm.model._sample import Sample
-from memm.model._split_fit import require_count
-from memm.results._report import write_fit_report
-from memm.results._words import GENERIC
+from memm.cohort import cohort_from_columns
+from memm.model import DEFAULT_SPLITS, Method, Sample, require_count, seed_of
+from memm.results import GENERIC, write_fit_report
 
 
 def fit_command(

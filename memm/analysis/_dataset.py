@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 from memm._files import PathLike
 from memm.analysis._join import Description
-from memm.model._sample import Sample, sample_of
+from memm.model import Sample, sample_of
 
 _BATCH_VALUES = 8_000_000
 

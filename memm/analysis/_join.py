@@ -8,8 +8,8 @@ import pandas as pd
 from memm._errors import MemmError
 from memm._files import PathLike, read_json, write_json, written_whole
 from memm._tables import write_table
-from memm.cohort._id_lists import refuse_other_spelling
-from memm.model._limits import MIN_PEOPLE_TO_INFER
+from memm.cohort import refuse_other_spelling
+from memm.model import MIN_PEOPLE_TO_INFER
 
 Description = dict[str, Any]
 

@@ -12,12 +12,20 @@ from memm import __version__
 from memm._files import FORMAT_VERSION, PathLike, write_json
 from memm._tables import write_table
 from memm.analysis._join import Description
-from memm.model._inference import assemble
-from memm.model._learning import Learned, Method, learn_from_everyone
-from memm.model._pooling import CONFIDENCE
-from memm.model._result import Effect, InferenceResult
-from memm.model._sample import Sample
-from memm.model._split_fit import SplitFit, fit_splits, require_enough_data, uses_logistic
+from memm.model import (
+    CONFIDENCE,
+    Effect,
+    InferenceResult,
+    Learned,
+    Method,
+    Sample,
+    SplitFit,
+    assemble,
+    fit_splits,
+    learn_from_everyone,
+    require_enough_data,
+    uses_logistic,
+)
 
 
 @dataclass(frozen=True)

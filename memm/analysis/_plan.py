@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from memm.model._limits import SPLITS_PER_ROUND
+from memm.model import SPLITS_PER_ROUND
 
 TABLE_NAMES = ("exposures", "mediators", "splits", "sensitivity", "cross_validation", "history")
 

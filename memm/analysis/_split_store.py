@@ -6,9 +6,7 @@ from dataclasses import asdict, fields
 import numpy as np
 
 from memm._files import FORMAT_VERSION, PathLike, written_whole
-from memm.model._associations import Associations
-from memm.model._held_out import PathEstimates
-from memm.model._split_fit import SplitFit
+from memm.model import Associations, PathEstimates, SplitFit
 
 
 def write_splits(fits: Sequence[SplitFit], path: PathLike) -> None:

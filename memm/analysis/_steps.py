@@ -11,7 +11,7 @@ from memm.analysis._dataset import load_sample
 from memm.analysis._outputs import Analysis, write_results
 from memm.analysis._plan import splits_in
 from memm.analysis._split_store import read_splits, write_splits
-from memm.model._learning import Method
+from memm.model import Method
 
 _logger = logging.getLogger(__name__)
 

@@ -9,10 +9,7 @@ import pandas as pd
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm._tables import normalise_ids, to_numbers
-from memm._tables._cells import TEXT
-from memm._tables._names import listed
-from memm._tables._numbers import looks_like_number
+from memm._tables import TEXT, listed, looks_like_number, normalise_ids, to_numbers
 from memm.cohort._fields import Coding
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")

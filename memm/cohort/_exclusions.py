@@ -7,8 +7,7 @@ import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables._ids import is_in
-from memm._tables._names import listed
+from memm._tables import is_in, listed
 from memm.cohort._decoding import as_amounts, category_name, is_among
 from memm.cohort._flow import Flow
 from memm.cohort._id_lists import read_id_list

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from memm._errors import input_error
 from memm._files import PathLike, shipped
-from memm._tables import find_column
-from memm._tables._names import listed, name_key
-from memm.settings._yaml import read_yaml
+from memm._tables import find_column, listed, name_key
+from memm.settings import read_yaml
 
 _STYLES = [
     re.compile(pattern, re.IGNORECASE)

@@ -8,9 +8,15 @@ import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables import find_column, normalise_ids, read_list, read_table
-from memm._tables._ids import is_in, refuse_rounded
-from memm._tables._names import ID_NAMES
+from memm._tables import (
+    ID_NAMES,
+    find_column,
+    is_in,
+    normalise_ids,
+    read_list,
+    read_table,
+    refuse_rounded,
+)
 
 _SEPARATOR = re.compile(r"[\s,;|]")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from memm._errors import MemmError, input_error
-from memm._tables._names import listed, suggestion
+from memm._tables import listed, suggestion
 from memm.cohort._fields import Address, Coding, Header, codings
 from memm.cohort._recipes import Recipe, load_recipes
 

@@ -6,9 +6,7 @@ from typing import Any
 
 from memm._errors import input_error
 from memm._files import PathLike, shipped
-from memm.settings._load import load_settings
-from memm.settings._schema import read_schema
-from memm.settings._yaml import read_yaml
+from memm.settings import load_settings, read_schema, read_yaml
 
 Recipe = dict[str, Any]
 

@@ -7,8 +7,7 @@ import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables import find_column, normalise_ids, read_header, read_table, to_numbers
-from memm._tables._ids import is_in
+from memm._tables import find_column, is_in, normalise_ids, read_header, read_table, to_numbers
 from memm.cohort._id_lists import refuse_other_spelling
 
 # KING's lower bound for third-degree relatives, 2^-4.5.

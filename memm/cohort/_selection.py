@@ -7,8 +7,7 @@ import pandas as pd
 
 from memm._errors import MemmError, input_error
 from memm._files import FORMAT_VERSION
-from memm._tables._ids import is_in
-from memm._tables._names import listed
+from memm._tables import is_in, listed
 from memm.cohort import _exclusions as exclusions
 from memm.cohort._flow import Flow
 from memm.cohort._id_lists import is_negative, refuse_other_spelling

@@ -8,7 +8,7 @@ import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables._names import listed
+from memm._tables import listed
 from memm.cohort._decoding import category_name
 from memm.cohort._values import Values
 

@@ -7,9 +7,7 @@ import pandas as pd
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm._tables._cells import TEXT
-from memm._tables._codes import are_few_and_whole, has_missing_code, missing_code_error
-from memm._tables._names import listed
+from memm._tables import TEXT, are_few_and_whole, has_missing_code, listed, missing_code_error
 from memm.cohort._decoding import as_amounts, as_categories, category_name, holds_numbers, is_among
 from memm.cohort._fields import Coding
 from memm.cohort._plan import NO_VISIT, Column, Reading, Variable

@@ -11,8 +11,7 @@ from scipy import special
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables import find_column, read_header, to_numbers
-from memm._tables._read import TableFile
+from memm._tables import TableFile, find_column, read_header, to_numbers
 from memm.genetics._matching import Record
 from memm.genetics._names import chromosome_name, locus_in, some_of
 from memm.genetics._predictdb import Model

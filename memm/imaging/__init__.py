@@ -1,1 +1,5 @@
 """From scans to the mediators: time series, connectivity and edges."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,7 +8,7 @@ from typing import Any
 from memm._errors import MemmError
 from memm._findings import Findings
 from memm._tables import normalise_ids
-from memm.cohort._id_lists import has_withdrawn
+from memm.cohort import has_withdrawn
 from memm.imaging._atlas import Atlas
 from memm.imaging._cleaning import Cleaning, check_cleaning
 from memm.imaging._edges import select_edges

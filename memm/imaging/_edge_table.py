@@ -11,7 +11,7 @@ import pandas as pd
 
 from memm._errors import MemmError
 from memm._files import PathLike
-from memm.cohort._id_lists import has_withdrawn
+from memm.cohort import has_withdrawn
 from memm.imaging import _quality
 from memm.imaging._atlas import Atlas
 from memm.imaging._connectivity import SingularSeries, fisher_z

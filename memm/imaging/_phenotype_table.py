@@ -8,10 +8,8 @@ import pandas as pd
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm._tables import find_id_column, read_header, read_people_numbers
-from memm._tables._layout import UNNAMED
-from memm._tables._people import value_columns
-from memm.cohort._id_lists import has_withdrawn
+from memm._tables import UNNAMED, find_id_column, read_header, read_people_numbers, value_columns
+from memm.cohort import has_withdrawn
 from memm.imaging._cleaning import Cleaning
 from memm.imaging._edges import (
     SEPARATOR,

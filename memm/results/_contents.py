@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from memm._files import PathLike, read_json
-from memm._tables._cells import unescape
+from memm._tables import unescape
 from memm.results._correlations import Correlations
 from memm.results._fingerprints import Fingerprint
 from memm.results._words import Summary, Terms

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from memm._files import PathLike
-from memm.model._residuals import covariate_basis, standardised_residuals
+from memm.model import covariate_basis, standardised_residuals
 
 # Beyond this a cell is far smaller than a pixel, and the page grows by megabytes.
 MAX_DRAWN = 1200

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from memm.genetics import _plan as genetics_plan
-from memm.genetics._locate import chromosomes_of
-from memm.imaging._batches import BUILT_IN_GROUPS
-from memm.imaging._listing import files_for_cleaning, files_read, list_runs
+from memm.genetics import (
+    chromosomes_of,
+    covariance_inputs,
+    expression_inputs,
+    gene_list_input,
+    genotype_inputs,
+    model_inputs,
+)
+from memm.imaging import BUILT_IN_GROUPS, files_for_cleaning, files_read, list_runs
 from memm.results._fingerprints import Fingerprint, of_file, of_scans
 
 Settings = dict[str, Any]
@@ -40,22 +45,18 @@ def _genetics_files(genetics: Settings, analysis: Settings) -> Iterator[tuple[st
     twas, tissues = analysis["twas"], analysis["tissues"]
     if genetics.get("expression"):
         for tissue in tissues:
-            yield from (
-                ("Expression", p) for p in genetics_plan.expression_inputs(genetics, tissue)
-            )
+            yield from (("Expression", p) for p in expression_inputs(genetics, tissue))
     else:
         for chromosome in chromosomes_of(genetics):
-            yield from (
-                ("Genotypes", p) for p in genetics_plan.genotype_inputs(genetics, chromosome)
-            )
-    yield from (("Expression model", p) for p in genetics_plan.model_inputs(genetics, tissues))
+            yield from (("Genotypes", p) for p in genotype_inputs(genetics, chromosome))
+    yield from (("Expression model", p) for p in model_inputs(genetics, tissues))
     yield "Gene annotation", genetics.get("annotation")
-    yield from (("Gene list", path) for path in genetics_plan.gene_list_input(analysis))
+    yield from (("Gene list", path) for path in gene_list_input(analysis))
     yield "TWAS results", twas.get("results")
     if twas.get("gwas"):
         yield "GWAS", twas["gwas"]
         yield "GWAS chain", twas.get("chain")
-        covariances = [*genetics_plan.covariance_inputs(genetics, analysis), twas.get("covariance")]
+        covariances = [*covariance_inputs(genetics, analysis), twas.get("covariance")]
         yield from (("Covariances", path) for path in covariances)
 
 

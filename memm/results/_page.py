@@ -9,8 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from memm._files import PathLike, written_whole
-from memm.results import _fingerprints, _methods, _page_tables, _quality
-from memm.results import _words as words
+from memm.results import _fingerprints, _methods, _page_tables, _quality, _words as words
 from memm.results._contents import Contents
 from memm.results.figures._gallery import FIGURE_NAMES, draw_figures
 from memm.results.figures._style import CREATOR

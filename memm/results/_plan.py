@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from memm.genetics._plan import twas_source
+from memm.genetics import twas_source
 
 
 def input_settings(settings: dict[str, Any], analysis: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from memm._files import PathLike, read_json
-from memm.model._sample import Sample
+from memm.model import Sample
 from memm.results._contents import Contents, Stages, read_fit, read_result
 from memm.results._correlations import correlations_in_memory, correlations_on_disk
 from memm.results._fingerprints import of_file

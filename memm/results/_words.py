@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from memm.model._limits import SPLITS_PER_ROUND
+from memm.model import SPLITS_PER_ROUND
 
 Summary = dict[str, Any]
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from memm.model._moments import Floats
+from memm.model import Floats
 
 PATTERNS = ("diagonal", "rank_one", "dense")
 

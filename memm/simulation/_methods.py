@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from memm.model._moments import Floats
+from memm.model import Floats
 from memm.simulation._cells import Cell
 from memm.simulation._comparisons._directions import one_direction, two_directions
 from memm.simulation._comparisons._exposure_score import lasso_score
@@ -43,7 +43,7 @@ def true_mediators(data: Simulated, cell: Cell) -> Flags:
 
 
 def _memm(method: str, data: Simulated, cell: Cell, rng: np.random.Generator) -> Fit:
-    from memm.model._estimator import MEMM  # a second of imports that other methods' jobs skip
+    from memm.model import MEMM  # a second of imports that other methods' jobs skip
 
     options: dict[str, Any] = {}
     if cell.penalty_scale is not None:

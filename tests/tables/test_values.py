@@ -5,8 +5,7 @@ import csv
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from memm._tables import find_column, normalise_ids, read_list, read_table, to_numbers, write_table
 

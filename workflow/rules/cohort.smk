@@ -1,5 +1,5 @@
 from memm._stamps import stamp_of
-from memm.cohort._request import cohort_request, request_files
+from memm.cohort import cohort_request, request_files
 
 
 rule select_cohort:

@@ -12,8 +12,8 @@ include: "resources.smk"
 from memm._errors import MemmError
 from memm._files import read_json
 from memm._jobs import failures_since
-from memm.analysis._headline import headline
-from memm.settings._load import load_settings
+from memm.analysis import headline
+from memm.settings import load_settings
 
 STARTED = time.time()
 

@@ -1,5 +1,5 @@
 from memm._stamps import stamp_of
-from memm.imaging._batches import ScanPlan
+from memm.imaging import ScanPlan
 
 SCANS = ScanPlan(SETTINGS["imaging"])
 SERIES = "intermediate/imaging/series/{batch}-of-{batches}.npz"

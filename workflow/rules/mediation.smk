@@ -1,5 +1,5 @@
-from memm.analysis._plan import TABLE_NAMES, fit_settings, split_batches
-from memm.model._limits import SPLITS_PER_ROUND
+from memm.analysis import TABLE_NAMES, fit_settings, split_batches
+from memm.model import SPLITS_PER_ROUND
 
 FIT_DATA = dict(
     people="intermediate/analyses/{analysis}/people.parquet",

@@ -1,4 +1,4 @@
-from memm.results._plan import input_settings, summaries_of, twas_cohort_of
+from memm.results import input_settings, summaries_of, twas_cohort_of
 
 SYNTHETIC_MARK = " (synthetic data)" if SETTINGS["synthetic"] else ""
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import minimize
 
-from memm.model._moments import Floats
+from memm.model import Floats
 from memm.simulation._comparisons._sample import Estimate, Sample, given
 
 _SIGNS = np.array([1.0, 1.0, -1.0])

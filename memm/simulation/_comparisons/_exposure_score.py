@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from memm.model._moments import Floats
+from memm.model import Floats
 from memm.simulation._comparisons._regression import lasso_path
 from memm.simulation._comparisons._sample import Flags, standardised
 

@@ -10,9 +10,7 @@ is tight and a root search gives its solution.
 import numpy as np
 from scipy.linalg import eigh
 
-from memm.model._compiled import compiled
-from memm.model._eigenbasis import constrained_step
-from memm.model._moments import FOLD_COUNT, Floats, Indices
+from memm.model import FOLD_COUNT, Floats, Indices, compiled, constrained_step
 from memm.simulation._comparisons._sample import Estimate, Sample
 
 _PENALTY_SHARES = np.geomspace(0.003, 0.5, 12)  # of the unpenalised maximum

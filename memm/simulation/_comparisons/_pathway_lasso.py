@@ -7,8 +7,7 @@ Both minimise
 
 import numpy as np
 
-from memm.model._compiled import compiled
-from memm.model._moments import Floats
+from memm.model import Floats, compiled
 from memm.simulation._comparisons._regression import move_coordinate
 from memm.simulation._comparisons._sample import Estimate, Flags, Sample
 from memm.simulation._comparisons._stability import most_stable

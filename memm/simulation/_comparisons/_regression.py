@@ -7,8 +7,7 @@ to both.
 
 import numpy as np
 
-from memm.model._compiled import compiled
-from memm.model._moments import Floats
+from memm.model import Floats, compiled
 
 _TOLERANCE = 1e-5
 _MAX_SWEEPS = 10_000

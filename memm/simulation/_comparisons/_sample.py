@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from memm.model._moments import FOLD_COUNT, Floats, Indices
+from memm.model import FOLD_COUNT, Floats, Indices
 
 Flags = NDArray[np.bool_]
 

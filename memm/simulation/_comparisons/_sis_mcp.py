@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import stdtr
 
-from memm.model._moments import Floats, Indices
+from memm.model import Floats, Indices
 from memm.simulation._comparisons._regression import penalised_path
 from memm.simulation._comparisons._sample import Estimate, Sample
 

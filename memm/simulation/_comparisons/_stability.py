@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from memm.model._moments import Floats
+from memm.model import Floats
 from memm.simulation._comparisons._sample import Flags, Sample
 
 _SPLITS = 5

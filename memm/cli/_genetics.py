@@ -1,0 +1,37 @@
+"""The commands of the genetics stage."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Context, Option
+
+from memm.cli._options import file_option
+
+commands = typer.Typer()
+
+
+@commands.command("grex")
+def _grex(
+    context: Context,
+    genotypes: Annotated[Path, file_option("BGEN, PGEN, BED, VCF or BCF; may hold {chromosome}.")],
+    model: Annotated[Path, file_option("A PredictDB database.")],
+    out: Annotated[
+        Path, file_option("The TSV to write: an ID column, then a column for each gene.")
+    ],
+    samples: Annotated[
+        Path | None, file_option("The .sample, .psam or .fam, if elsewhere.")
+    ] = None,
+    chromosome: Annotated[str | None, Option(help="Predict only its genes.")] = None,
+    chain: Annotated[Path | None, file_option("From the model's build to the genotypes'.")] = None,
+    match_by: Annotated[
+        Literal["auto", "id", "position"], Option(help="How to find the model's variants.")
+    ] = "auto",
+    palindromic: Annotated[
+        Literal["keep", "drop"], Option(help="What to do with A/T and C/G variants.")
+    ] = "keep",
+) -> None:
+    """Predict one tissue's gene expression from genotypes."""
+    from memm.genetics import grex_command
+
+    print(grex_command(**context.params))

@@ -1,0 +1,1 @@
+from ._cohort import prepare_demo as prepare_demo, write_cohort as write_cohort

@@ -1,0 +1,11 @@
+from ._overview import write_overview as write_overview
+from ._plan import (
+    input_settings as input_settings,
+    summaries_of as summaries_of,
+    twas_cohort_of as twas_cohort_of,
+)
+from ._report import (
+    write_analysis_report as write_analysis_report,
+    write_fit_report as write_fit_report,
+)
+from ._words import GENERIC as GENERIC
