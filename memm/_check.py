@@ -7,7 +7,7 @@ from typing import Any
 
 from memm._errors import MemmError
 from memm._findings import Findings
-from memm._jobs import plain_cause
+from memm._workflow import plain_cause
 
 _STAGES = {"phenotypes": "cohort", "genotypes": "genetics", "imaging": "imaging"}
 _MAX_LISTED = 3

@@ -4,9 +4,9 @@ from os import PathLike
 
 
 class MemmError(ValueError):
-    """A fault in the input or settings. The message gives the cause and the mend."""
+    """A fault in the input or settings. The message gives the cause and the fix."""
 
 
-def input_error(path: str | PathLike[str], cause: str, mend: str) -> MemmError:
-    """Build the error for a faulty file; `cause` and `mend` are whole sentences."""
-    return MemmError(f"{path}: {cause} {mend}")
+def input_error(path: str | PathLike[str], cause: str, fix: str) -> MemmError:
+    """Build the error for a faulty file; `cause` and `fix` are whole sentences."""
+    return MemmError(f"{path}: {cause} {fix}")

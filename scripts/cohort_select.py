@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.cohort import write_cohort
 
 with job(snakemake.log[0], snakemake.threads):

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from memm._jobs import job
+from memm._workflow import job
 from memm.demo import write_cohort
 
 with job(snakemake.log[0], snakemake.threads):

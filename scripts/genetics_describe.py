@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.genetics import describe_genes
 
 with job(snakemake.log[0], snakemake.threads):

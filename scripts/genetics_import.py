@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.genetics import import_expression
 
 with job(snakemake.log[0], snakemake.threads):

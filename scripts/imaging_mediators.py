@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.imaging import Outputs, build_mediators
 
 with job(snakemake.log[0], snakemake.threads):

@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.imaging import read_batch
 
 with job(snakemake.log[0], snakemake.threads):

@@ -1,4 +1,4 @@
-from memm._jobs import job
+from memm._workflow import job
 from memm.simulation import run_batch
 
 with job(snakemake.log[0], snakemake.threads):

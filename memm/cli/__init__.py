@@ -7,7 +7,7 @@ import typer
 from typer import Exit, Option
 
 import memm
-from memm._jobs import plain_cause, show_progress
+from memm._workflow import plain_cause, show_progress
 from memm.cli import _genetics, _imaging, _mediation, _study
 
 __all__ = ["main"]

@@ -28,10 +28,11 @@ def _demo(
     """Make a synthetic cohort in DIR and run the workflow there."""
     if str(folder).startswith("-"):
         raise typer.BadParameter("give DIR before Snakemake's options.")
-    from memm._launcher import run_workflow
+    from memm._check import require_sound_inputs
+    from memm._workflow import run_workflow
     from memm.demo import prepare_demo
 
-    raise Exit(run_workflow([prepare_demo(folder, seed)], None, context.args))
+    raise Exit(run_workflow([prepare_demo(folder, seed)], None, context.args, require_sound_inputs))
 
 
 @commands.command("init")
@@ -65,9 +66,11 @@ def _run(
     check: Annotated[bool, Option(help="Check the inputs first.")] = True,
 ) -> None:
     """Run the config's analyses, or resume them."""
-    from memm._launcher import run_workflow
+    from memm._check import require_sound_inputs
+    from memm._workflow import run_workflow
 
-    raise Exit(run_workflow(configs, directory, context.args, check))
+    checker = require_sound_inputs if check else None
+    raise Exit(run_workflow(configs, directory, context.args, checker))
 
 
 @commands.command("simulate", **_FORWARDING)
@@ -77,6 +80,6 @@ def _simulate(
     directory: Annotated[Path, Option(metavar="DIR", help="Where to work.")] = Path(),
 ) -> None:
     """Run the simulation study."""
-    from memm._launcher import run_simulation
+    from memm._workflow import run_simulation
 
     raise Exit(run_simulation(config, directory, context.args))

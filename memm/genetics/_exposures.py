@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 
 from memm._errors import MemmError
 from memm._files import FORMAT_VERSION, read_json, write_json, written_whole
-from memm._jobs import progress
 from memm._tables import write_table
+from memm._workflow import progress
 from memm.genetics._names import some_of
 from memm.genetics._selection import Selection, needs_p_values, select_genes
 from memm.genetics._store import Sources, StoredGrex, varying

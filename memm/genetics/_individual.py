@@ -9,8 +9,8 @@ import pandas as pd
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm._jobs import progress
 from memm._tables import normalise_ids, read_table
+from memm._workflow import progress
 from memm.cohort import refuse_other_spelling
 from memm.genetics._association import LinearTest, LogisticTest
 from memm.genetics._names import some_of

@@ -9,8 +9,8 @@ import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._jobs import progress
 from memm._tables import find_column, read_header, read_people_numbers, read_table, to_numbers
+from memm._workflow import progress
 from memm.genetics._association import GeneTest
 from memm.genetics._names import gene_key, some_of
 from memm.genetics._store import write_grex

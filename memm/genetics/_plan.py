@@ -12,7 +12,7 @@ from typing import Any
 
 from memm._errors import MemmError, input_error
 from memm._files import FORMAT_VERSION, PathLike, read_json, write_json
-from memm._stamps import digest, stamp_of
+from memm._workflow import digest, stamp_of
 from memm.genetics._locate import (
     chromosomes_of,
     fill_chromosome,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import daxpy
 
-from memm._jobs import progress
+from memm._workflow import progress
 from memm.genetics._genotypes import Genotypes, Request
 from memm.genetics._matching import Matching
 from memm.genetics._predictdb import Model

@@ -9,7 +9,7 @@ import zlib
 from functools import cached_property
 from typing import Any
 
-from memm._stamps import digest, file_status
+from memm._workflow import digest, file_status
 from memm.imaging._listing import Listing, files_for_cleaning, files_read, list_runs
 
 BUILT_IN_GROUPS = ("brainnetome", "schaefer_tian")

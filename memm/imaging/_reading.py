@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from memm._files import PathLike
-from memm._jobs import progress
+from memm._workflow import progress
 from memm.imaging._atlas import required_atlas
 from memm.imaging._batches import batch_of
 from memm.imaging._cache import SeriesCache

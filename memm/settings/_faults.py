@@ -1,4 +1,4 @@
-"""Turning a schema's objections into sentences that give the cause and the mend."""
+"""Turning a schema's objections into sentences that give the cause and the fix."""
 
 import difflib
 import json

@@ -10,7 +10,7 @@ import pandas as pd
 
 from memm._errors import MemmError
 from memm._files import PathLike, written_whole
-from memm._jobs import progress
+from memm._workflow import progress
 from memm.simulation._cells import Cell, cells_of
 from memm.simulation._methods import FITTERS, true_mediators
 from memm.simulation._metrics import SCORE_COLUMNS, SCORES, selection_scores

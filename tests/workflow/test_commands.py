@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from memm import cli
-from memm._launcher import _with_profile
+from memm._workflow._launcher import _with_profile
 from memm.analysis._command import fit_command
 from memm.genetics._command import grex_command
 from memm.imaging._command import connectivity_command

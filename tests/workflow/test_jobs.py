@@ -2,7 +2,7 @@ import itertools
 import sys
 import time
 
-from memm import _jobs
+from memm._workflow import _jobs
 from tests.workflow.harness import run
 
 
@@ -18,7 +18,7 @@ def test_progress_is_reported_twice_a_minute_with_the_time_left(monkeypatch, cap
 def test_a_job_keeps_blas_and_numba_to_its_threads(tmp_path):
     script = """
 import numpy, threadpoolctl
-from memm._jobs import job
+from memm._workflow import job
 with job("job.log", threads=1):
     import numba, scipy.linalg
     pools = threadpoolctl.threadpool_info()

@@ -1,4 +1,4 @@
-from memm._stamps import stamp_of
+from memm._workflow import stamp_of
 from memm.cohort import cohort_request, request_files
 
 

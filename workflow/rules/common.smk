@@ -11,7 +11,7 @@ include: "resources.smk"
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm._jobs import failures_since
+from memm._workflow import failures_since
 from memm.analysis import headline
 from memm.settings import load_settings
 

@@ -3,7 +3,7 @@
 # A params function that takes `output` is exempt from Snakemake's rerun check. The ones here
 # only restate what the names of the job's files already fix (see memm/genetics/_plan.py).
 
-from memm._stamps import stamp_of
+from memm._workflow import stamp_of
 from memm.genetics import _locate as locate
 from memm.genetics import _plan as genetics_plan
 

@@ -7,15 +7,16 @@ import shlex
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from memm._errors import MemmError
 from memm._files import shipped, written_whole
-from memm._lock import claimed
+from memm._workflow._lock import claimed
 from memm.settings import config_schema, given_settings, load_settings
 
 _PROFILES = ("local", "slurm")
@@ -27,16 +28,17 @@ _NOT_RUNNING = _LOOKING | {"--unlock", "--report", "--delete-all-output", "--cle
 
 
 def run_workflow(
-    configs: Sequence[Path], directory: Path | None, options: Sequence[str], check: bool = True
+    configs: Sequence[Path],
+    directory: Path | None,
+    options: Sequence[str],
+    check: Callable[[dict[str, Any]], None] | None,
 ) -> int:
     """Run the analyses in `configs`, and return Snakemake's exit status."""
     settings = given_settings(configs, None, config_schema())
     directory = directory or configs[-1].parent
     running = not _names(options) & _NOT_RUNNING
     if check and running and "-C" not in _names(options):
-        from memm._check import require_sound_inputs
-
-        require_sound_inputs(load_settings(configs))
+        check(load_settings(configs))
     # Cluster jobs read the config when they start. This copy shields them from later edits.
     text = json.dumps(settings, indent=2, ensure_ascii=False)
     digest = hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -25,7 +25,7 @@ def _name_size_and_time(path: Path) -> str:
 
 
 def file_status(path: str) -> str:
-    """For a scan, which is read again when its folder or its permissions have been mended."""
+    """For a scan, which is read again when its folder or its permissions have been fixed."""
     try:
         status = os.stat(path)  # noqa: PTH116 (pathlib doubles the time to plan a large cohort)
     except NotADirectoryError:  # a member of a zip

@@ -61,7 +61,7 @@ def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
 
 
 def plain_cause(error: Exception) -> str | None:
-    """Word a failure that the user can mend; None for what can only be a bug in memm."""
+    """Word a failure that the user can fix; None for what can only be a bug in memm."""
     if isinstance(error, MemmError):
         return str(error)
     if isinstance(error, MemoryError):

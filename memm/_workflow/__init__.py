@@ -1,0 +1,5 @@
+"""All that knows Snakemake: the launcher, the folder's lock, jobs' logs and files' stamps."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
