@@ -4,13 +4,18 @@ from ._codes import (
     has_missing_code as has_missing_code,
     missing_code_error as missing_code_error,
 )
+from ._gzip import (
+    gunzipped as gunzipped,
+    is_gzip as is_gzip,
+    open_maybe_gzipped as open_maybe_gzipped,
+)
 from ._ids import is_in as is_in, normalise_ids as normalise_ids, refuse_rounded as refuse_rounded
 from ._layout import UNNAMED as UNNAMED
+from ._name_lists import joined as joined, listed as listed
 from ._names import (
     ID_NAMES as ID_NAMES,
     find_column as find_column,
     find_id_column as find_id_column,
-    listed as listed,
     name_key as name_key,
     suggestion as suggestion,
 )

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from memm._errors import input_error
 from memm._files import PathLike
+from memm._tables._name_lists import listed
 
 # In order of preference. PLINK's and BGEN's family IDs (FID, ID_1) are not among them.
 ID_NAMES: tuple[str, ...] = ("eid", "f.eid", "participant.eid", "n_eid", "IID", "id")
@@ -59,9 +60,3 @@ def suggestion(name: str, names: Sequence[str]) -> str:
     if close := difflib.get_close_matches(str(name), names[:50_000], n=3):
         return f"Did you mean {' or '.join(map(repr, close))}?"
     return f"Its columns are {listed(names, 8)}."
-
-
-def listed(values: Iterable[object], most: int = 5) -> str:
-    texts = [str(value) for value in values]
-    shown = ", ".join(repr(text if len(text) <= 60 else f"{text[:57]}...") for text in texts[:most])
-    return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables._cells import MISSING_TEXT, TEXT
-from memm._tables._names import listed
+from memm._tables._name_lists import listed
 
 MISSING_NUMBER = {text.lower() for text in MISSING_TEXT} | {"none", "missing", "-", "–", "—", "?"}
 

@@ -11,7 +11,8 @@ from memm._files import PathLike
 from memm._tables._codes import refuse_missing_codes
 from memm._tables._ids import normalise_ids, refuse_rounded
 from memm._tables._layout import UNNAMED
-from memm._tables._names import PANDAS_INDEX, find_id_column, listed, name_key, positions_of
+from memm._tables._name_lists import listed
+from memm._tables._names import PANDAS_INDEX, find_id_column, name_key, positions_of
 from memm._tables._numbers import looks_like_number, to_numbers
 from memm._tables._read import TableFile, is_margin
 

@@ -16,12 +16,13 @@ from isal import igzip, isal_zlib
 
 from memm._errors import input_error
 from memm._files import PathLike
+from memm._tables._gzip import GZIP_MAGIC
 
 Kind = Literal["text", "parquet", "workbook"]
 
 _ZIP = b"PK\x03\x04"
 _DECOMPRESSORS: dict[bytes, Any] = {
-    b"\x1f\x8b": igzip.open,
+    GZIP_MAGIC: igzip.open,
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
