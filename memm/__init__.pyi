@@ -1,3 +1,4 @@
+from . import datasets as datasets
 from ._errors import MemmError as MemmError
 from .model import (
     MEMM as MEMM,
