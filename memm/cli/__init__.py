@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 import memm
 from memm._workflow import plain_cause, show_progress
-from memm.cli import _genetics, _imaging, _mediation, _study
+from memm.cli import _genetics, _imaging, _manual, _mediation, _study
 
 __all__ = ["main"]
 
@@ -19,7 +19,7 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _stage in (_study, _mediation, _genetics, _imaging):
+for _stage in (_study, _mediation, _genetics, _imaging, _manual):
     _app.add_typer(_stage.commands)
 
 

@@ -11,7 +11,7 @@ from tests.workflow.harness import ROOT, assert_truth_recovered, can_mount, run
 pytestmark = pytest.mark.install
 
 UV = [sys.executable, "-m", "uv"]
-BUNDLED = ("config", "envs", "resources", "scripts", "workflow")
+BUNDLED = ("config", "docs", "envs", "resources", "scripts", "workflow")
 
 
 def expected_files(*listing):
