@@ -6,7 +6,7 @@ SNAKEFILES := Snakefile workflow
 # Every job starts a new Python, which takes twice as long without cached bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-install lint format pins
+.PHONY: demo test test-install test-docs test-upgrade docs reference lint format pins
 
 demo: $(VENV)/.installed
 	$(BIN)/memm demo demo
@@ -16,6 +16,19 @@ test: $(VENV)/.installed-dev
 
 test-install: $(VENV)/.installed-dev
 	$(BIN)/pytest -m install tests/workflow
+
+test-docs: $(VENV)/.installed-dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m docs tests/docs
+
+test-upgrade: $(VENV)/.installed-dev
+	$(BIN)/pytest -m upgrade tests/compatibility
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
+
+# Rewrites the manual's pages on the API, the commands and the config keys.
+reference: $(VENV)/.installed-dev
+	$(BIN)/python tools/write_reference.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
