@@ -41,27 +41,27 @@ def run_job(name: str) -> None:
     sources = [("grex.parquet", tissue) for tissue in tissues]
     files = {"genes": "genes.parquet", "scores": "p.parquet", "notes": f"{name}.notes.json"}
     if name == "predict_grex":
-        from memm.genetics._grex import predict_batch
+        from memm.genetics.grex._predict import predict_batch
 
         predict_batch(genetics, "15", dict.fromkeys(tissues, ""), "grex.parquet")
     elif name == "describe_genes":
-        from memm.genetics._genes import describe_genes
+        from memm.genetics.grex._genes import describe_genes
 
         models = [f"en_{tissue}.db" for tissue in tissues]
         describe_genes(sources, models, None, ["15"], files | {"qc": "qc.tsv"})
     elif name == "build_exposures":
-        from memm.genetics._exposures import build_exposures
+        from memm.genetics.exposures._build import build_exposures
 
         notes = {"gene_notes": "describe_genes.notes.json", "twas_notes": "twas.notes.json"}
         settings = {"top": SELECTED, "aggregation": "mean"}
         outputs = files | {"exposures": "x.parquet", "table": "x.tsv"}
         build_exposures(files | notes, sources, settings, "keep", outputs)
     else:
-        from memm.genetics._twas import run_twas
+        from memm.genetics.twas._run import write_twas
 
         inputs = files | {"cohort": f"{name}.parquet", "outcome": f"{name}.json"}
         twas = {"include_imaged": True, "condition_number": 30, "metaxcan_compatible": False}
-        run_twas(inputs, sources, twas, files | {"table": "twas.tsv", "tissues": "tissues.tsv"})
+        write_twas(inputs, sources, twas, files | {"table": "twas.tsv", "tissues": "tissues.tsv"})
 
 
 def measure(*arguments: str) -> tuple[float, float, float]:

@@ -23,7 +23,7 @@ from genetics_data import (
 from scipy.linalg.blas import daxpy
 from threadpoolctl import threadpool_limits
 
-from memm.genetics._grex import predict_batch
+from memm.genetics.grex._predict import predict_batch
 
 PEOPLE, VARIANTS, REPEATS, TARGET = 20_000, 3_000, 5, 1.5
 CASES = {"imputed, every call uncertain": 1.0, "imputed, 20% uncertain": 0.2, "hard calls": 0.0}

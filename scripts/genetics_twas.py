@@ -1,8 +1,8 @@
 from memm._workflow import job
-from memm.genetics import run_twas
+from memm.genetics import write_twas
 
 with job(snakemake.log[0], snakemake.threads):
-    run_twas(
+    write_twas(
         dict(snakemake.input.items()),
         snakemake.params.sources,
         snakemake.params.twas,

@@ -1,4 +1,11 @@
-"""From genotypes to the exposures: GReX, TWAS and gene selection."""
+"""From genotypes to the exposures.
+
+formats/    readers of genotypes, weights, GWAS results, chains and annotation
+matching/   finding a model's variants in a file: alleles, strand and genome build
+grex/       predicting and storing genetically regulated expression
+twas/       testing genes against the outcome
+exposures/  selecting genes and aggregating their tissues
+"""
 
 import lazy_loader
 

@@ -5,20 +5,25 @@ from collections.abc import Iterator
 from typing import Any
 
 from memm._findings import Findings
+from memm._tables import listed
 from memm.genetics import _plan
-from memm.genetics._annotation import read_annotation
-from memm.genetics._covariance import open_covariances
-from memm.genetics._coverage import Overlap
-from memm.genetics._genotypes import Genotypes, open_genotypes
-from memm.genetics._grex import has_variants_on, require_records
-from memm.genetics._gwas import gwas_columns
-from memm.genetics._liftover import Chain
-from memm.genetics._locate import chromosomes_of, find_genotypes, find_model
-from memm.genetics._matching import Candidates, Record, match_model
-from memm.genetics._metaxcan import expression_genes, expression_people, result_columns
-from memm.genetics._names import chromosome_name, some_of
-from memm.genetics._predictdb import Model, read_model, without_cycle_collection
-from memm.genetics._selection import listed_genes, region_of
+from memm.genetics._names import chromosome_name
+from memm.genetics._settings import AnalysisSettings, GeneSettings, GeneticsSettings, chromosomes_of
+from memm.genetics.exposures._selection import listed_genes, region_of
+from memm.genetics.formats._annotation import read_annotation
+from memm.genetics.formats._chain import Chain
+from memm.genetics.formats._covariance import open_covariances
+from memm.genetics.formats._variants import Model, Record, without_cycle_collection
+from memm.genetics.formats.genotypes._reader import Genotypes
+from memm.genetics.formats.genotypes._registry import find_genotypes, open_genotypes
+from memm.genetics.formats.gwas._read import gwas_columns
+from memm.genetics.formats.weights._find import find_model
+from memm.genetics.formats.weights._predictdb import read_model
+from memm.genetics.grex._import import expression_genes, expression_people
+from memm.genetics.grex._predict import has_variants_on, require_records
+from memm.genetics.matching._coverage import Overlap
+from memm.genetics.matching._match import Candidates, match_model
+from memm.genetics.twas._imported import result_columns
 
 # Listing a biobank's variants takes minutes, so the overlap is judged on as many as fit in this.
 _SCAN_SECONDS = 5.0
@@ -67,7 +72,7 @@ def _share_people(people: set[str], findings: Findings) -> None:
     findings.people = people
 
 
-def _check_expression(genetics: dict[str, Any], tissue: str, findings: Findings) -> None:
+def _check_expression(genetics: GeneticsSettings, tissue: str, findings: Findings) -> None:
     for path in _plan.expression_inputs(genetics, tissue):
         with findings.noting_faults():
             expression_genes(path)
@@ -76,16 +81,16 @@ def _check_expression(genetics: dict[str, Any], tissue: str, findings: Findings)
 
 
 def _check_genotypes(
-    genetics: dict[str, Any], models: dict[str, Model], findings: Findings
+    genetics: GeneticsSettings, models: dict[str, Model], findings: Findings
 ) -> None:
-    seconds, skipped, listed = _SCAN_SECONDS, [], None
+    seconds, skipped, roster = _SCAN_SECONDS, [], None
     for chromosome in chromosomes_of(genetics):
         with findings.noting_faults():
             files = find_genotypes(genetics["genotypes"], chromosome, genetics.get("samples"))
             with open_genotypes(files) as genotypes:
-                if genotypes.listed_people != listed:
+                if genotypes.listed_people != roster:
                     _share_people(set(genotypes.people()[0]), findings)
-                    listed = genotypes.listed_people
+                    roster = genotypes.listed_people
                 if seconds <= 0:
                     skipped.append(chromosome)
                     continue
@@ -96,7 +101,8 @@ def _check_genotypes(
                     seconds -= time.monotonic() - start
     if skipped:
         findings.notes.append(
-            f"To save time, variants were not compared on chromosomes {some_of(skipped, 25)}."
+            "To save time, variants were not compared on chromosomes "
+            f"{listed(skipped, 25, quote=False)}."
         )
 
 
@@ -104,7 +110,7 @@ def _check_variants(
     genotypes: Genotypes,
     chromosome: str,
     models: dict[str, Model],
-    genetics: dict[str, Any],
+    genetics: GeneticsSettings,
     seconds: float,
     findings: Findings,
 ) -> None:
@@ -148,7 +154,7 @@ def _check_variants(
                 overlap.require_enough(genotypes.files.data)
 
 
-def _check_twas(genetics: dict[str, Any], analysis: dict[str, Any], findings: Findings) -> None:
+def _check_twas(genetics: GeneticsSettings, analysis: AnalysisSettings, findings: Findings) -> None:
     twas = analysis["twas"]
     with findings.noting_faults():
         _plan.twas_source(twas)
@@ -159,9 +165,9 @@ def _check_twas(genetics: dict[str, Any], analysis: dict[str, Any], findings: Fi
         "covariance": open_covariances,
     }
     for key, reader in readers.items():
-        if twas.get(key):
+        if path := twas.get(key):
             with findings.noting_faults():
-                reader(twas[key])
+                reader(str(path))
     if twas.get("gwas"):
         with findings.noting_faults():
             for path in _plan.covariance_inputs(genetics, analysis):
@@ -169,7 +175,7 @@ def _check_twas(genetics: dict[str, Any], analysis: dict[str, Any], findings: Fi
 
 
 def _check_selection(
-    genetics: dict[str, Any], name: str, genes: dict[str, Any], findings: Findings
+    genetics: GeneticsSettings, name: str, genes: GeneSettings, findings: Findings
 ) -> None:
     wanted = [chromosome_name(chromosome) for chromosome in genes.get("chromosome", [])]
     if genes.get("region"):
@@ -186,6 +192,7 @@ def _check_selection(
             )
     elif absent := [each for each in wanted if each not in chromosomes_of(genetics)]:
         findings.faults.append(
-            f"The analysis {name} selects genes on chromosome {some_of(absent)}, which is not in "
+            f"The analysis {name} selects genes on chromosome {listed(absent, quote=False)}, which "
+            "is not in "
             "genetics.chromosomes. Add it there."
         )

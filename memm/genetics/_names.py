@@ -43,9 +43,3 @@ def parse_region(region: str) -> tuple[str, int, int] | None:
     if not found or int(found[2]) > int(found[3]):
         return None
     return chromosome_name(found[1]), int(found[2]), int(found[3])
-
-
-def some_of(names: list[str], limit: int = 5) -> str:
-    """List the first few names for a message."""
-    more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
-    return ", ".join(names[:limit]) + more

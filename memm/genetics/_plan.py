@@ -7,19 +7,23 @@ batch a record lists its fingerprints, and tissues in no record form the next ba
 not outputs of a rule, so Snakemake never deletes one and the plan holds still while jobs run.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from memm._errors import MemmError, input_error
 from memm._files import FORMAT_VERSION, PathLike, read_json, write_json
 from memm._workflow import digest, stamp_of
-from memm.genetics._locate import (
+from memm.genetics._settings import (
+    AnalysisSettings,
+    GeneticsSettings,
+    TwasJobSettings,
+    TwasSettings,
     chromosomes_of,
-    fill_chromosome,
-    find_covariance,
-    find_genotypes,
-    find_model,
 )
+from memm.genetics.formats._paths import fill_chromosome
+from memm.genetics.formats.genotypes._registry import find_genotypes
+from memm.genetics.formats.weights._find import find_covariance, find_model
 
 Settings = dict[str, Any]
 
@@ -30,7 +34,7 @@ IMPORTED = "intermediate/grex/imported/{tissue}.parquet"
 _GREX_REVISION = 2
 
 
-def require_one_source(genetics: Settings) -> None:
+def require_one_source(genetics: GeneticsSettings) -> None:
     if bool(genetics.get("genotypes")) == bool(genetics.get("expression")):
         raise MemmError(
             "The genetics settings need exactly one of `genotypes` and `expression`. "
@@ -40,17 +44,17 @@ def require_one_source(genetics: Settings) -> None:
         raise MemmError("genetics.models is missing. Set it to the folder of PredictDB .db files.")
 
 
-def genotype_inputs(genetics: Settings, chromosome: str) -> list[str]:
+def genotype_inputs(genetics: GeneticsSettings, chromosome: str) -> list[str]:
     files = find_genotypes(genetics["genotypes"], chromosome, genetics.get("samples"))
     return [str(path) for path in (*files.paths(), genetics.get("chain")) if path]
 
 
-def expression_inputs(genetics: Settings, tissue: str) -> list[str]:
+def expression_inputs(genetics: GeneticsSettings, tissue: str) -> list[str]:
     pattern = genetics["expression"].replace("{tissue}", tissue)
     return list(dict.fromkeys(fill_chromosome(pattern, name) for name in chromosomes_of(genetics)))
 
 
-def model_inputs(genetics: Settings, tissues: list[str]) -> list[str]:
+def model_inputs(genetics: GeneticsSettings, tissues: list[str]) -> list[str]:
     folder = genetics.get("models")
     models = [str(find_model(folder, tissue)) for tissue in tissues] if folder else []
     if twice := [model for model in models if models.count(model) > 1]:
@@ -87,7 +91,7 @@ def record_batch(members: dict[str, str], batch_path: PathLike) -> None:
     write_json(record, Path(batch_path).with_suffix(".json"))
 
 
-def twas_source(twas: Settings) -> str:
+def twas_source(twas: TwasSettings) -> str:
     if twas.get("gwas") and twas.get("results"):
         raise MemmError("twas.gwas and twas.results are both set. Keep one source of the TWAS.")
     if not twas.get("gwas") and (twas.get("covariance") or twas.get("chain")):
@@ -95,7 +99,7 @@ def twas_source(twas: Settings) -> str:
     return "gwas" if twas.get("gwas") else "results" if twas.get("results") else "individual"
 
 
-def covariance_inputs(genetics: Settings, analysis: Settings) -> list[str]:
+def covariance_inputs(genetics: GeneticsSettings, analysis: AnalysisSettings) -> list[str]:
     """One covariance file for each tissue: its own, or failing that the multi-tissue one."""
     shared = analysis["twas"].get("covariance")
     models = model_inputs(genetics, analysis["tissues"])
@@ -141,11 +145,9 @@ def twas_stamp(settings: Settings, name: str) -> str:
     return stamp_of(*map(inputs.get, ("results", "gwas", "covariances", "covariance", "chain")))
 
 
-def twas_settings(settings: Settings, name: str) -> Settings:
-    return {
-        **settings["analyses"][name]["twas"],
-        "palindromic": settings["genetics"]["palindromic"],
-    }
+def twas_settings(settings: Settings, name: str) -> TwasJobSettings:
+    twas: TwasSettings = settings["analyses"][name]["twas"]
+    return {**twas, "palindromic": settings["genetics"]["palindromic"]}
 
 
 def twas_megabytes(inputs: Any) -> int:
@@ -154,9 +156,31 @@ def twas_megabytes(inputs: Any) -> int:
     return round(1500 + 12 * sum(path.stat().st_size for path in paths if path.is_file()) / 1e6)
 
 
-def gene_list_input(analysis: Settings) -> list[str]:
+def gene_list_input(analysis: AnalysisSettings) -> list[str]:
     listed = analysis["genes"].get("list")
     return [listed] if isinstance(listed, str) else []
+
+
+def input_files(
+    genetics: GeneticsSettings, analysis: AnalysisSettings
+) -> Iterator[tuple[str, str | None]]:
+    """Each of the user's files with its role, for the report to fingerprint."""
+    twas, tissues = analysis["twas"], analysis["tissues"]
+    if genetics.get("expression"):
+        for tissue in tissues:
+            yield from (("Expression", p) for p in expression_inputs(genetics, tissue))
+    else:
+        for chromosome in chromosomes_of(genetics):
+            yield from (("Genotypes", p) for p in genotype_inputs(genetics, chromosome))
+    yield from (("Expression model", p) for p in model_inputs(genetics, tissues))
+    yield "Gene annotation", genetics.get("annotation")
+    yield from (("Gene list", path) for path in gene_list_input(analysis))
+    yield "TWAS results", twas.get("results")
+    if twas.get("gwas"):
+        yield "GWAS", twas["gwas"]
+        yield "GWAS chain", twas.get("chain")
+        covariances = [*covariance_inputs(genetics, analysis), twas.get("covariance")]
+        yield from (("Covariances", path) for path in covariances)
 
 
 def _fingerprints(settings: Settings, chromosome: str) -> dict[str, str]:

@@ -1,16 +1,8 @@
 """Listing the user's files that went into one of the workflow's analyses."""
 
-from collections.abc import Iterator
 from typing import Any
 
-from memm.genetics import (
-    chromosomes_of,
-    covariance_inputs,
-    expression_inputs,
-    gene_list_input,
-    genotype_inputs,
-    model_inputs,
-)
+from memm.genetics import input_files
 from memm.imaging import BUILT_IN_GROUPS, files_for_cleaning, files_read, list_runs
 from memm.results._fingerprints import Fingerprint, of_file, of_scans
 
@@ -28,7 +20,7 @@ def fingerprint_inputs(settings: Settings) -> list[Fingerprint]:
     ]
     others = [
         ("Recipes", phenotypes["recipes"]),
-        *_genetics_files(settings["genetics"], analysis),
+        *input_files(settings["genetics"], analysis),
         ("Atlas", imaging["atlas"]),
         ("Region labels", imaging["labels"]),
         ("Region groups", None if imaging["groups"] in BUILT_IN_GROUPS else imaging["groups"]),
@@ -39,25 +31,6 @@ def fingerprint_inputs(settings: Settings) -> list[Fingerprint]:
         *(of_file(role, path) for role, path in dict.fromkeys(others) if path),
         _imaging_data(imaging),
     ]
-
-
-def _genetics_files(genetics: Settings, analysis: Settings) -> Iterator[tuple[str, str | None]]:
-    twas, tissues = analysis["twas"], analysis["tissues"]
-    if genetics.get("expression"):
-        for tissue in tissues:
-            yield from (("Expression", p) for p in expression_inputs(genetics, tissue))
-    else:
-        for chromosome in chromosomes_of(genetics):
-            yield from (("Genotypes", p) for p in genotype_inputs(genetics, chromosome))
-    yield from (("Expression model", p) for p in model_inputs(genetics, tissues))
-    yield "Gene annotation", genetics.get("annotation")
-    yield from (("Gene list", path) for path in gene_list_input(analysis))
-    yield "TWAS results", twas.get("results")
-    if twas.get("gwas"):
-        yield "GWAS", twas["gwas"]
-        yield "GWAS chain", twas.get("chain")
-        covariances = [*covariance_inputs(genetics, analysis), twas.get("covariance")]
-        yield from (("Covariances", path) for path in covariances)
 
 
 def _imaging_data(imaging: Settings) -> Fingerprint:

@@ -13,13 +13,13 @@ from bgen import BgenWriter
 
 from memm._files import write_json
 from memm.genetics import _plan
-from memm.genetics._command import grex_command
-from memm.genetics._exposures import build_exposures
-from memm.genetics._genes import describe_genes
-from memm.genetics._grex import predict_batch
-from memm.genetics._locate import chromosomes_of
-from memm.genetics._metaxcan import import_expression
-from memm.genetics._twas import run_twas
+from memm.genetics._settings import chromosomes_of
+from memm.genetics.exposures._build import build_exposures
+from memm.genetics.grex._command import grex_command
+from memm.genetics.grex._genes import describe_genes
+from memm.genetics.grex._import import import_expression
+from memm.genetics.grex._predict import predict_batch
+from memm.genetics.twas._run import write_twas
 
 TISSUES = [f"Brain_{name}_basal_ganglia" for name in ("Nucleus_accumbens", "Caudate", "Putamen")]
 PAIRS = [("A", "G"), ("C", "T"), ("A", "C"), ("G", "T"), ("T", "C"), ("G", "A")]
@@ -222,7 +222,7 @@ def run_stage(folder, settings, select=False):
             chromosomes_of(genetics),
             {"genes": "genes.parquet", "notes": "genes.json", "qc": "qc.tsv"},
         )
-        run_twas(
+        write_twas(
             {**_plan.twas_inputs(settings, "a"), "genes": "genes.parquet"},
             sources,
             _plan.twas_settings(settings, "a"),

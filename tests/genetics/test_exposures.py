@@ -10,8 +10,8 @@ from sklearn.decomposition import PCA
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm.genetics._annotation import annotation_of, read_annotation
-from memm.genetics._exposures import aggregate
+from memm.genetics.exposures._build import aggregate
+from memm.genetics.formats._annotation import annotation_of, read_annotation
 from tests.genetics.builders import (
     TISSUES,
     random_weights,

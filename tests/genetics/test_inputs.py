@@ -14,9 +14,9 @@ from numpy.testing import assert_allclose
 
 from memm._errors import MemmError
 from memm._tables import read_people_numbers
-from memm.genetics._command import grex_command
-from memm.genetics._locate import find_model
 from memm.genetics._plan import model_inputs
+from memm.genetics.formats.weights._find import find_model
+from memm.genetics.grex._command import grex_command
 from tests.genetics.builders import (
     Site,
     ids,
@@ -144,7 +144,7 @@ def test_files_per_chromosome_are_joined_by_id(tmp_path, positions):
 
 def test_little_memory_changes_nothing(small, tmp_path, monkeypatch):
     weights = [(f"G{i % 7}", site, i - 9.5) for i, site in enumerate(small.sites)]
-    monkeypatch.setattr("memm.genetics._sums._SUM_BYTES", 2 * 8 * len(small.people))
+    monkeypatch.setattr("memm.genetics.grex._sums._SUM_BYTES", 2 * 8 * len(small.people))
     genotypes = write_genotypes(tmp_path / "g.vcf", small.sites, small.people)
     grex, _ = predicted(genotypes, write_model(small.model, weights), tmp_path)
     assert_allclose(grex, true_grex(weights, small.people))

@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from numpy.testing import assert_allclose
 
 from memm._errors import MemmError
-from memm.genetics._command import grex_command
+from memm.genetics.grex._command import grex_command
 from tests.genetics.builders import (
     Site,
     ids,
@@ -83,7 +83,9 @@ def test_swapping_flipping_renaming_and_reordering_change_nothing(
 @pytest.mark.parametrize("indexed", [True, False])
 def test_the_same_holds_in_a_long_bgen(tmp_path, indexed, monkeypatch):
     if not indexed:
-        monkeypatch.setattr("memm.genetics._bgen.Bgen._index_serves", lambda _: False)
+        monkeypatch.setattr(
+            "memm.genetics.formats.genotypes._bgen.Bgen._index_serves", lambda _: False
+        )
     check_disguises(tmp_path, "bgen", 1500, 1, "015")
 
 

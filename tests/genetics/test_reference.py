@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from memm.genetics._genotypes import open_genotypes
-from memm.genetics._locate import find_genotypes, find_model
+from memm.genetics.formats.genotypes._registry import find_genotypes, open_genotypes
+from memm.genetics.formats.weights._find import find_model
 from tests.genetics.builders import (
     TISSUES,
     predicted,

@@ -9,7 +9,7 @@ import yaml
 
 from memm._files import read_json, shipped
 from memm.genetics import _plan
-from memm.genetics._plink import Plink
+from memm.genetics.formats.genotypes._plink import Plink
 from tests.genetics.builders import (
     TISSUES,
     random_weights,

@@ -12,10 +12,10 @@ from scipy import special, stats
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm.genetics._association import LinearTest, LogisticTest
-from memm.genetics._gwas import read_gwas
-from memm.genetics._summary import summary_twas
-from memm.genetics._tails import chi2_neglog10, f_neglog10, p_text
+from memm.genetics.formats.gwas._read import read_gwas
+from memm.genetics.twas._association import LinearTest, LogisticTest
+from memm.genetics.twas._summary import summary_twas
+from memm.genetics.twas._tails import chi2_neglog10, f_neglog10, p_text
 from tests.genetics.builders import (
     TISSUES,
     read_tsv,

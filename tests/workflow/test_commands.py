@@ -9,7 +9,7 @@ import typer
 from memm import cli
 from memm._workflow._launcher import _with_profile
 from memm.analysis._command import fit_command
-from memm.genetics._command import grex_command
+from memm.genetics.grex._command import grex_command
 from memm.imaging._command import connectivity_command
 from memm.settings._load import load_settings
 from tests.workflow.harness import MEMM, ROOT, edit_config, run, run_project, summary

@@ -3,19 +3,95 @@
 # A params function that takes `output` is exempt from Snakemake's rerun check. The ones here
 # only restate what the names of the job's files already fix (see memm/genetics/_plan.py).
 
+import memm.genetics as genetics
 from memm._workflow import stamp_of
-from memm.genetics import _locate as locate
-from memm.genetics import _plan as genetics_plan
 
 GENETICS = SETTINGS["genetics"]
+
+
+def genotype_files(wildcards):
+    return genetics.genotype_inputs(GENETICS, wildcards.chromosome)
+
+
+def genetics_section(wildcards, output):
+    return GENETICS
+
+
+def tissues_of_batch(wildcards, output):
+    return genetics.batch_members(SETTINGS, wildcards.chromosome, wildcards.batch)
+
+
+def prediction_memory(wildcards, input, attempt):
+    limits = (memory(1000, per_input_mb=8.0), memory(3000))
+    return min(limit(wildcards, input, attempt) for limit in limits)
+
+
+def expression_files(wildcards):
+    return genetics.expression_inputs(GENETICS, wildcards.tissue)
+
+
+def expression_stamp(wildcards):
+    return stamp_of(expression_files(wildcards))
+
+
+def tissues_of(wildcards):
+    return analysis_of(wildcards)["tissues"]
+
+
+def grex_files(wildcards):
+    return genetics.grex_inputs(SETTINGS, wildcards.analysis)
+
+
+def grex_sources(wildcards, output):
+    return genetics.grex_sources(SETTINGS, wildcards.analysis)
+
+
+def model_files(wildcards):
+    return genetics.model_inputs(GENETICS, tissues_of(wildcards))
+
+
+def model_memory(wildcards, input, attempt):
+    return memory(1000, per_input_mb=12.0)(wildcards, input.models, attempt)
+
+
+def gene_table_stamp(wildcards):
+    return stamp_of(model_files(wildcards), GENETICS.get("annotation"))
+
+
+def twas_files(wildcards):
+    return genetics.twas_inputs(SETTINGS, wildcards.analysis)
+
+
+def twas_memory(wildcards, input, attempt):
+    return genetics.twas_megabytes(input) * 2 ** (attempt - 1)
+
+
+def twas_section(wildcards):
+    return genetics.twas_settings(SETTINGS, wildcards.analysis)
+
+
+def twas_stamp(wildcards):
+    return genetics.twas_stamp(SETTINGS, wildcards.analysis)
+
+
+def genes_section(wildcards):
+    return analysis_of(wildcards)["genes"]
+
+
+def gene_list_file(wildcards):
+    return genetics.gene_list_input(analysis_of(wildcards))
+
+
+def gene_list_stamp(wildcards):
+    return stamp_of(gene_list_file(wildcards))
 
 
 rule predict_grex:
     """Predict a chromosome's expression in all tissues that lack it, reading genotypes once."""
     input:
-        lambda wildcards: genetics_plan.genotype_inputs(GENETICS, wildcards.chromosome),
+        genotype_files,
     output:
-        genetics_plan.BATCH,
+        genetics.BATCH,
     log:
         "logs/predict_grex/chr{chromosome}.{batch}.log",
     wildcard_constraints:
@@ -25,16 +101,11 @@ rule predict_grex:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=lambda wildcards, input, attempt: min(
-            memory(1000, per_input_mb=8.0)(wildcards, input, attempt),
-            memory(3000)(wildcards, input, attempt),
-        ),
+        mem_mb=prediction_memory,
         runtime=minutes(15, per_input_gb=1.0),
     params:
-        genetics=lambda wildcards, output: GENETICS,
-        tissues=lambda wildcards, output: genetics_plan.batch_members(
-            SETTINGS, wildcards.chromosome, wildcards.batch
-        ),
+        genetics=genetics_section,
+        tissues=tissues_of_batch,
     script:
         "../../scripts/genetics_predict.py"
 
@@ -42,9 +113,9 @@ rule predict_grex:
 rule import_grex:
     """Store one tissue's expression from the output of MetaXcan's Predict.py."""
     input:
-        lambda wildcards: genetics_plan.expression_inputs(GENETICS, wildcards.tissue),
+        expression_files,
     output:
-        genetics_plan.IMPORTED,
+        genetics.IMPORTED,
     log:
         "logs/import_grex/{tissue}.log",
     conda:
@@ -54,9 +125,7 @@ rule import_grex:
         mem_mb=memory(3000),
         runtime=minutes(10, per_input_gb=10.0),
     params:
-        stamp=lambda wildcards: stamp_of(
-            genetics_plan.expression_inputs(GENETICS, wildcards.tissue)
-        ),
+        stamp=expression_stamp,
     script:
         "../../scripts/genetics_import.py"
 
@@ -64,10 +133,8 @@ rule import_grex:
 rule describe_genes:
     """Annotate an analysis's genes, and tabulate how well each model's variants were matched."""
     input:
-        grex=lambda wildcards: genetics_plan.grex_inputs(SETTINGS, wildcards.analysis),
-        models=lambda wildcards: genetics_plan.model_inputs(
-            GENETICS, analysis_of(wildcards)["tissues"]
-        ),
+        grex=grex_files,
+        models=model_files,
         annotation=GENETICS.get("annotation") or [],
     output:
         genes="intermediate/analyses/{analysis}/genes.parquet",
@@ -80,20 +147,13 @@ rule describe_genes:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=lambda wildcards, input, attempt: memory(1000, per_input_mb=12.0)(
-            wildcards, input.models, attempt
-        ),
+        mem_mb=model_memory,
         runtime=minutes(10),
     params:
-        tissues=lambda wildcards: analysis_of(wildcards)["tissues"],
-        chromosomes=locate.chromosomes_of(GENETICS),
-        stamp=lambda wildcards: stamp_of(
-            genetics_plan.model_inputs(GENETICS, analysis_of(wildcards)["tissues"]),
-            GENETICS.get("annotation"),
-        ),
-        sources=lambda wildcards, output: genetics_plan.grex_sources(
-            SETTINGS, wildcards.analysis
-        ),
+        tissues=tissues_of,
+        chromosomes=genetics.chromosomes_of(GENETICS),
+        stamp=gene_table_stamp,
+        sources=grex_sources,
     script:
         "../../scripts/genetics_describe.py"
 
@@ -101,9 +161,7 @@ rule describe_genes:
 rule twas:
     """Test each gene across tissues, on individual data, a GWAS, or from an existing table."""
     input:
-        unpack(
-            lambda wildcards: genetics_plan.twas_inputs(SETTINGS, wildcards.analysis)
-        ),
+        unpack(twas_files),
         genes="intermediate/analyses/{analysis}/genes.parquet",
     output:
         table="results/{analysis}/twas.tsv",
@@ -116,16 +174,13 @@ rule twas:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=lambda wildcards, input, attempt: genetics_plan.twas_megabytes(input)
-        * 2 ** (attempt - 1),
+        mem_mb=twas_memory,
         runtime=minutes(15, per_input_gb=3.0),
     params:
-        tissues=lambda wildcards: analysis_of(wildcards)["tissues"],
-        twas=lambda wildcards: genetics_plan.twas_settings(SETTINGS, wildcards.analysis),
-        stamp=lambda wildcards: genetics_plan.twas_stamp(SETTINGS, wildcards.analysis),
-        sources=lambda wildcards, output: genetics_plan.grex_sources(
-            SETTINGS, wildcards.analysis
-        ),
+        tissues=tissues_of,
+        twas=twas_section,
+        stamp=twas_stamp,
+        sources=grex_sources,
     script:
         "../../scripts/genetics_twas.py"
 
@@ -133,14 +188,12 @@ rule twas:
 rule build_exposures:
     """Select genes, and aggregate each one's expression across tissues."""
     input:
-        grex=lambda wildcards: genetics_plan.grex_inputs(SETTINGS, wildcards.analysis),
+        grex=grex_files,
         genes="intermediate/analyses/{analysis}/genes.parquet",
         gene_notes="intermediate/analyses/{analysis}/genes.json",
         scores="intermediate/analyses/{analysis}/twas.parquet",
         twas_notes="intermediate/analyses/{analysis}/twas.json",
-        gene_list=lambda wildcards: genetics_plan.gene_list_input(
-            analysis_of(wildcards)
-        ),
+        gene_list=gene_list_file,
     output:
         table="intermediate/analyses/{analysis}/exposures.tsv",
         notes="intermediate/analyses/{analysis}/exposures.json",
@@ -154,14 +207,10 @@ rule build_exposures:
         mem_mb=memory(1500, per_input_mb=0.02),
         runtime=minutes(10),
     params:
-        tissues=lambda wildcards: analysis_of(wildcards)["tissues"],
-        genes=lambda wildcards: analysis_of(wildcards)["genes"],
+        tissues=tissues_of,
+        genes=genes_section,
         palindromic=GENETICS["palindromic"],
-        stamp=lambda wildcards: stamp_of(
-            genetics_plan.gene_list_input(analysis_of(wildcards))
-        ),
-        sources=lambda wildcards, output: genetics_plan.grex_sources(
-            SETTINGS, wildcards.analysis
-        ),
+        stamp=gene_list_stamp,
+        sources=grex_sources,
     script:
         "../../scripts/genetics_exposures.py"

@@ -1,0 +1,1 @@
+"""Selecting genes, and aggregating each one's tissues into an exposure."""

@@ -1,0 +1,145 @@
+"""The exposures: one standardised score for each selected gene, aggregated across tissues."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from memm._errors import MemmError
+from memm._files import FORMAT_VERSION, read_json, write_json, written_whole
+from memm._flow import FlowRow, flow_rows
+from memm._tables import listed, write_table
+from memm._workflow import progress
+from memm.genetics._settings import GeneSettings
+from memm.genetics.exposures._selection import Selection, needs_p_values, select_genes
+from memm.genetics.grex._store import Sources, StoredGrex, varying
+from memm.genetics.twas._tails import p_text
+
+_AGGREGATIONS = {
+    "mean": "the mean of its standardised expression",
+    "pc1": "the first principal component of its standardised expression",
+}
+_COLUMNS = ["name", "symbol", "chromosome", "position", "description", "tissues", "twas_p"]
+_COLUMNS += ["twas_neglog10_p", "position_from"]
+# The mean of two tissues varies this little when they correlate at -0.5.
+_CANCELLING_VARIANCE = 0.25
+
+
+def aggregate(expression: dict[str, np.ndarray], method: str) -> np.ndarray:
+    """Combine standardised tissues. The component's sign follows their mean, or else the first."""
+    rows = np.array(
+        [(values - values.mean()) / values.std(ddof=1) for values in expression.values()]
+    )
+    if method == "mean":
+        return rows.mean(axis=0)
+    loadings = np.linalg.eigh(rows @ rows.T)[1][:, -1]
+    sign = next(value for value in (loadings.sum(), *loadings) if abs(value) > 1e-6)
+    return np.sign(sign) * loadings @ rows
+
+
+def build_exposures(
+    inputs: Mapping[str, Any],
+    sources: Sources,
+    settings: GeneSettings,
+    palindromic: str,
+    outputs: Mapping[str, Any],
+) -> None:
+    twas = read_json(inputs["twas_notes"])
+    if obstacle := twas["obstacle"]:
+        if needs_p_values(settings):
+            raise MemmError(f"{obstacle} Genes chosen by genes.list alone need no TWAS.")
+        twas["warnings"].append(f"The listed genes have no TWAS p-values. {obstacle}")
+    genes = pd.read_parquet(inputs["genes"]).join(pd.read_parquet(inputs["scores"]))
+    selection = select_genes(genes, settings, twas["genes_tested"])
+    grex = StoredGrex(sources)
+    criteria = [step["step"] for step in selection.steps]
+    scores, tissues = _scores(grex, selection, settings["aggregation"])
+    chosen = selection.genes
+    columns = {
+        "id": pa.array(grex.people.tolist()),
+        **dict(zip(chosen["gene"], scores, strict=True)),
+    }
+    with written_whole(outputs["exposures"]) as partial:
+        pq.write_table(pa.table(columns), partial, use_dictionary=False)
+    table = chosen.rename(columns={"gene": "name", "neglog10_p": "twas_neglog10_p"})
+    table = table.assign(
+        tissues=tissues, twas_p=chosen["neglog10_p"].map(p_text, na_action="ignore")
+    )
+    write_table(table[_COLUMNS], outputs["table"])
+    warnings = [
+        *read_json(inputs["gene_notes"])["warnings"],
+        *twas["warnings"],
+        *selection.warnings,
+    ]
+    if twas["includes_imaged"] and (settings.get("top") or (selection.threshold or 1) < 1):
+        warnings.append(
+            "The TWAS that chose the genes included the imaged people, so even the held-out "
+            "results may be optimistic."
+        )
+    methods = (
+        f"{_prediction_sentence(grex, palindromic)} {twas['methods']} "
+        f"We kept the {len(chosen):,} genes {' and '.join(criteria[1:])}. Each gene's exposure was "
+        f"{_AGGREGATIONS[settings['aggregation']]} over the tissues that predict it."
+    )
+    notes = {
+        "format_version": FORMAT_VERSION,
+        "flow": _flow(grex),
+        "warnings": warnings,
+        "methods": methods,
+        "genes": {"tested": twas["genes_tested"], "kept": len(chosen), "steps": selection.steps},
+        "p_threshold": selection.threshold,
+        "twas": {key: twas[key] for key in ("source", "includes_imaged", "flow")},
+    }
+    write_json(notes, outputs["notes"])
+
+
+def _scores(
+    grex: StoredGrex, selection: Selection, method: str
+) -> tuple[list[np.ndarray], list[str]]:
+    scores, tissues, cancelling = {}, [], []
+    for key in progress(selection.genes.index, "genes"):
+        if not (expression := varying(grex.read(key))):
+            continue
+        score = aggregate(expression, method)
+        if score.var() < min(_CANCELLING_VARIANCE, 0.5 / len(expression)):
+            cancelling.append(selection.genes["gene"][key])
+        if score.var() > 1e-12:
+            scores[key] = score / score.std(ddof=1)
+            tissues.append(",".join(expression))
+    if cancelling:
+        selection.warnings.append(
+            f"The tissues of {len(cancelling):,} genes predict opposite expression, which largely "
+            f"cancels in their mean: {listed(cancelling, quote=False)}. The aggregation pc1 would "
+            "keep it."
+        )
+    if flat := [gene for key, gene in selection.genes["gene"].items() if key not in scores]:
+        selection.warnings.append(
+            f"{len(flat):,} selected genes were dropped, since their exposure is the same for "
+            f"everyone: {listed(flat, quote=False)}."
+        )
+        selection.narrow("that vary", selection.genes.index.to_series().isin(scores))
+    return list(scores.values()), tissues
+
+
+def _flow(grex: StoredGrex) -> list[FlowRow]:
+    removals = [
+        ("in the genotype files", 0),
+        ("with an ID that is not negative", grex.withdrawn),
+        ("in every chromosome's file", grex.incomplete),
+    ]
+    return flow_rows(len(grex.people) + grex.incomplete + grex.withdrawn, removals)
+
+
+def _prediction_sentence(grex: StoredGrex, palindromic: str) -> str:
+    names = ", ".join(tissue.replace("_", " ") for tissue in grex.tissues)
+    if grex.imported:
+        return f"Genetically regulated expression in {names} was taken from existing tables."
+    policy = {"keep": "taken to be on the model's strand", "drop": "left out"}
+    return (
+        f"Genetically regulated expression in {names} was predicted from PredictDB models, after "
+        f"harmonising alleles; A/T and C/G variants were {policy[palindromic]}, and "
+        "missing calls took the variant's mean."
+    )

@@ -1,0 +1,1 @@
+"""Genotype files: a reader for each format, registered in `_registry`."""

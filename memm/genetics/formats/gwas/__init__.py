@@ -1,0 +1,1 @@
+"""GWAS summary statistics: the programs' layouts, and one reader for them all."""

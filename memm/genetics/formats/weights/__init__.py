@@ -1,0 +1,1 @@
+"""Variant weights: a reader for each format, registered in `_registry`."""

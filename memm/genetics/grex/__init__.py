@@ -1,0 +1,1 @@
+"""Genetically regulated expression (GReX): predicting, importing and storing it."""

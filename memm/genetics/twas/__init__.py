@@ -1,0 +1,1 @@
+"""Testing genes against the outcome, from individual data or summary statistics."""

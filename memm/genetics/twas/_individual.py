@@ -1,0 +1,178 @@
+"""The TWAS from individual data: who takes part, and which test they get."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from memm._errors import MemmError
+from memm._files import read_json
+from memm._flow import FlowRow, flow_row
+from memm._tables import listed, normalise_ids, read_table
+from memm._workflow import progress
+from memm.cohort import refuse_other_spelling
+from memm.genetics._settings import TwasJobSettings
+from memm.genetics.grex._store import Sources, StoredGrex, varying
+from memm.genetics.twas._association import LinearTest, LogisticTest
+from memm.genetics.twas._result import TwasResult, reduction_sentence
+
+logger = logging.getLogger(__name__)
+
+_SPARE_PEOPLE = 20  # beyond one for each term of the model
+_CASES_PER_TERM = 10
+
+
+class _SampleTooPoorError(Exception):
+    """The people left cannot support a TWAS, which genes chosen by name can do without."""
+
+
+def individual_twas(
+    inputs: Mapping[str, Any], sources: Sources, twas: TwasJobSettings
+) -> TwasResult:
+    grex = StoredGrex(sources)
+    cohort = pd.read_parquet(inputs["cohort"]).set_index("id")
+    imaged = inputs.get("imaged")
+    left_out = normalise_ids(read_table(imaged, ["id"])["id"]) if imaged else None
+    cohort, flow = _choose_people(cohort, grex, left_out)
+    terms = cohort.filter(regex="^covariate:").shape[1] + len(grex.tissues)
+    binary = read_json(inputs["outcome"])["outcome"]["binary"]
+    try:
+        _require_enough(flow, len(grex.people), terms + _SPARE_PEOPLE)
+        test = _choose_test(cohort, binary, twas)
+    except _SampleTooPoorError as error:
+        return TwasResult("individual", "No TWAS was run.", flow=flow, obstacle=str(error))
+    result = TwasResult(
+        "individual", _describe(test, twas, len(cohort), len(grex.tissues)), flow=flow
+    )
+    if isinstance(test, LogisticTest):
+        result.warnings += _logistic_warnings(test, cohort["outcome"], terms)
+    logger.info("Testing %d genes in %d people", len(grex.genes), len(cohort))
+    grex.keep(cohort.index)
+    _test_genes(grex, test, len(cohort), result)
+    return result
+
+
+def _test_genes(
+    grex: StoredGrex, test: LinearTest | LogisticTest, people: int, result: TwasResult
+) -> None:
+    untested, separated = [], []
+    for key in progress(grex.genes, "genes"):
+        expression = varying(grex.read(key))
+        if expression and (found := test(expression)):
+            result.add(key, found, n=people)
+            separated += [key] * found.separated
+        else:
+            untested.append(key)
+    if untested:
+        result.warnings.append(
+            f"{len(untested):,} genes were not tested, since their GReX does not vary among the "
+            "people of the TWAS once covariates are allowed for: "
+            f"{listed(sorted(untested), quote=False)}."
+        )
+    if separated:
+        result.warnings.append(
+            f"The GReX of {len(separated):,} genes foretells some people's outcome perfectly, so "
+            "it has no finite effect and its p-values are rough: "
+            f"{listed(sorted(separated), quote=False)}."
+        )
+
+
+def _choose_people(
+    cohort: pd.DataFrame, grex: StoredGrex, imaged: pd.Index | None
+) -> tuple[pd.DataFrame, list[FlowRow]]:
+    refuse_other_spelling(grex.people, "The genetic data", cohort.index)
+    shared = grex.people[cohort.index.get_indexer(grex.people) >= 0]
+    if shared.empty:
+        raise MemmError(
+            f"No people are in common: {len(grex.people):,} are genotyped (with IDs such as "
+            f"{listed(list(grex.people[:2]), quote=False)}) and {len(cohort):,} have the outcome "
+            "and "
+            f"covariates (such as {listed(list(cohort.index[:2]), quote=False)}). "
+            "Both need the same IDs; UK Biobank's differ from one application to another."
+        )
+    flow = [flow_row("genotyped", len(cohort), len(shared))]
+    chosen = shared
+    if imaged is not None:
+        chosen = shared[imaged.unique().get_indexer(shared) < 0]
+        flow.append(flow_row("not imaged", len(shared), len(chosen)))
+    return cohort.loc[chosen], flow
+
+
+def _require_enough(flow: list[FlowRow], genotyped: int, needed: int) -> None:
+    shared, chosen = flow[0]["remaining"], flow[-1]["remaining"]
+    if chosen >= needed:
+        return
+    counts = (
+        f"Too few people for the TWAS, which needs {needed}: {genotyped:,} are genotyped, "
+        f"{shared + flow[0]['removed']:,} have the outcome and covariates, {shared:,} both"
+    )
+    if shared < needed:
+        raise _SampleTooPoorError(f"{counts}. Check that the IDs agree, or use fewer covariates.")
+    raise _SampleTooPoorError(
+        f"{counts}, and {chosen:,} of those are not imaged. Take the TWAS from other people with "
+        "twas.gwas or twas.results, or set twas.include_imaged to true, which lets a selection "
+        "by p-value see the mediation sample."
+    )
+
+
+def _choose_test(
+    cohort: pd.DataFrame, binary: bool, twas: TwasJobSettings
+) -> LinearTest | LogisticTest:
+    outcome = cohort["outcome"].to_numpy(float)
+    covariates = cohort.filter(regex="^covariate:").to_numpy(float)
+    if np.ptp(outcome) == 0:
+        raise _SampleTooPoorError(
+            f"The outcome is the same for all {len(outcome):,} people of the TWAS. "
+            "Check the outcome and the exclusions."
+        )
+    compatible, condition = twas["metaxcan_compatible"], twas["condition_number"]
+    test: LinearTest | LogisticTest
+    # MetaXcan turns linear as soon as there are covariates.
+    if binary and not (compatible and covariates.size):
+        test = LogisticTest(outcome, covariates, condition)
+    else:
+        test = LinearTest(outcome, covariates, condition, adjust_expression=not compatible)
+    if test.explained_by_covariates:
+        raise _SampleTooPoorError(
+            f"The covariates explain the outcome completely in the {len(outcome):,} people of the "
+            "TWAS. Remove any covariate that copies the outcome, or use fewer."
+        )
+    return test
+
+
+def _logistic_warnings(test: LogisticTest, outcome: pd.Series, terms: int) -> list[str]:
+    warnings = []
+    if test.separated_people:
+        warnings.append(
+            f"The covariates foretell the outcome of {test.separated_people:,} people of the TWAS "
+            "perfectly, as in a category without cases, so these add nothing to its tests."
+        )
+    if (rarer := outcome.value_counts().min()) < _CASES_PER_TERM * terms:
+        warnings.append(
+            f"Only {rarer:,} people of the TWAS have the rarer outcome, for {terms} covariate "
+            "terms and tissues, so its p-values are rough."
+        )
+    return warnings
+
+
+def _describe(
+    test: LinearTest | LogisticTest, twas: TwasJobSettings, people: int, tissues: int
+) -> str:
+    kind = (
+        "logistic regression and a likelihood-ratio test"
+        if isinstance(test, LogisticTest)
+        else "linear regression and an F test"
+    )
+    adjustment = (
+        "with only the outcome adjusted for any covariates, as in MetaXcan"
+        if twas["metaxcan_compatible"]
+        else "with any covariates in the model"
+    )
+    who = "including" if twas["include_imaged"] else "leaving out"
+    details = f"({kind}, {adjustment}) in {people:,} people, {who} those who were imaged."
+    if tissues == 1:
+        return f"Genes were tested by PrediXcan {details}"
+    reduction = reduction_sentence(twas["condition_number"])
+    return f"Genes were tested across tissues by MultiXcan {details} {reduction}"
