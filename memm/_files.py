@@ -12,7 +12,9 @@ from memm._errors import input_error
 
 PathLike = str | os.PathLike[str]
 
-FORMAT_VERSION = 1
+# The format of stored files. 2 changed the splits and summary.json, and added jobs' records.
+# Predicted expression and time series of format 1 are read as they are.
+FORMAT_VERSION = 2
 
 
 @contextmanager
@@ -46,7 +48,20 @@ def write_json(content: Any, path: PathLike) -> None:
 
 
 def read_json(path: PathLike) -> Any:
-    return json.loads(Path(path).read_text(encoding="utf-8"))
+    content = json.loads(Path(path).read_text(encoding="utf-8"))
+    if isinstance(content, dict):
+        require_known_format(content.get("format_version"), path)
+    return content
+
+
+def require_known_format(found: object, path: PathLike) -> None:
+    """Refuse a stored file whose `format_version` is from a later memm."""
+    if isinstance(found, int) and found > FORMAT_VERSION:
+        raise input_error(
+            path,
+            f"has format {found}, from a newer memm; this one reads up to format {FORMAT_VERSION}.",
+            "Upgrade memm, or work in another folder. Nothing was changed.",
+        )
 
 
 def shipped(relative_path: str) -> Path:

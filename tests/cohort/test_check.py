@@ -59,5 +59,5 @@ def test_the_files_that_later_stages_read(phenotypes, tmp_path):
         "covariate:sex=Male": [0, 1, 0],
     }
     description = json.loads((tmp_path / "c.json").read_text(encoding="utf-8"))
-    assert description["format_version"] == 1
+    assert description["format_version"] == 2
     assert description["warnings"][0] == "1 imaged people are not in the phenotype table."

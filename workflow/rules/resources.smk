@@ -46,3 +46,12 @@ def minutes(base, per_input_gb=0.0):
         return math.ceil((base + scaled) * 2 ** (attempt - 1))
 
     return runtime
+
+
+def local_threads(count):
+    """`count` threads on one machine, and one on a cluster, where any node can grant that."""
+
+    def threads(wildcards):
+        return 1 if workflow.non_local_exec or workflow.remote_exec else count
+
+    return threads
