@@ -25,7 +25,7 @@ def load_recipes(own_file: PathLike | None = None) -> dict[str, Recipe]:
     recipes = _shipped_recipes() | own
     faults = [f"recipe `{name}` {fault}" for name in own for fault in _faults(name, recipes)]
     if faults:
-        raise input_error(own_file, " ".join(faults), "See the keys in docs/phenotypes.md.")
+        raise input_error(own_file, " ".join(faults), "See `memm manual recipes`.")
     return recipes
 
 

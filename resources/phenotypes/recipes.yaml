@@ -1,4 +1,5 @@
-# The recipes that ship with memm. A file of your own has the same form: see docs/phenotypes.md.
+# The recipes that ship with memm. A file of your own has the same form.
+# See `memm manual recipes`.
 # Instance 2 is the first imaging visit and instance 0 the baseline.
 # The ranges are memm's choice of what is plausible, not limits that UK Biobank sets.
 format_version: 1
