@@ -20,11 +20,11 @@ import pandas as pd
 from isal import igzip
 
 from memm._files import shipped
-from memm.imaging._cleaning import Cleaning, clean
-from memm.imaging._mediators import Outputs, build_mediators
-from memm.imaging._ready_series import read_ready_series
 from memm.imaging._series import Series
-from memm.imaging._store import writing_series
+from memm.imaging.extraction._cleaning import Cleaning, clean
+from memm.imaging.formats._series_files import read_ready_series
+from memm.imaging.mediators._build import Outputs, build_mediators
+from memm.imaging.store._archive import writing_series
 from memm.settings._load import load_settings
 
 REGIONS, VOLUMES, PEOPLE = 246, 490, 3000

@@ -20,9 +20,9 @@ import numpy as np
 from isal import igzip
 from scipy.spatial import KDTree
 
-from memm.imaging._atlas import Atlas, fsl_template_grid
-from memm.imaging._listing import Run
-from memm.imaging._scans import open_scan, read_scan
+from memm.imaging._run import Run
+from memm.imaging.atlas._volume import fsl_template_grid
+from memm.imaging.sources._registry import source_of
 
 REGIONS, VOLUMES = 246, 490
 TEMPLATE = fsl_template_grid(2)
@@ -63,12 +63,12 @@ def write_noise(path: Path, mask: np.ndarray, affine: np.ndarray) -> None:
 
 
 def memm_reader(path: str, atlas_path: str) -> Callable[[], np.ndarray]:
-    import memm.imaging._warp  # noqa: F401 (imported now, so as not to be timed)
+    import memm.imaging.extraction._warp  # noqa: F401 (imported now, so as not to be timed)
 
     def read() -> np.ndarray:
-        atlas = Atlas(atlas_path)
-        source = "ukb" if path.endswith(".zip") else "nifti"
-        return read_scan(open_scan(Run((path,)), source, atlas), atlas).values
+        imaging = {"path": path, "atlas": atlas_path, "atlas_space": None, "scan_space": None}
+        source = source_of(imaging | {"source": "ukb" if path.endswith(".zip") else "nifti"})
+        return source.open(Run((path,))).read().values
 
     return read
 

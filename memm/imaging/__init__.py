@@ -1,4 +1,9 @@
-"""From scans to the mediators: time series, connectivity and edges."""
+"""From scans to the mediators: time series, connectivity and edges.
+
+`sources` finds people's runs, `formats` reads their files, and `extraction` averages them under an
+`atlas` and cleans them. `store` keeps the series, and `mediators` turns them into an analysis's
+table of `connectivity` edges.
+"""
 
 import lazy_loader
 

@@ -1,6 +1,7 @@
 """`memm check` for the imaging data: names and headers only, with every fault at once."""
 
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from itertools import compress
 from typing import Any
@@ -9,18 +10,15 @@ from memm._errors import MemmError
 from memm._findings import Findings
 from memm._tables import normalise_ids
 from memm.cohort import has_withdrawn
-from memm.imaging._atlas import Atlas
-from memm.imaging._cleaning import Cleaning, check_cleaning
-from memm.imaging._edges import select_edges
 from memm.imaging._faults import UnusableScan
-from memm.imaging._listing import Listing, Run, list_runs
-from memm.imaging._methods import template_warning
-from memm.imaging._nifti import read_header, repetition_time, volume_count
-from memm.imaging._people import imaged_people
-from memm.imaging._phenotype_table import phenotype_names, select_columns
-from memm.imaging._ready_series import read_ready_series
-from memm.imaging._regions import atlas_of, label_warnings, regions_of
-from memm.imaging._scans import open_scan, require_fitting_mask
+from memm.imaging._run import Listing, Run
+from memm.imaging._settings import EdgeSettings
+from memm.imaging.atlas import Atlas, label_warnings, regions_of
+from memm.imaging.connectivity import select_edges
+from memm.imaging.extraction import Cleaning, check_cleaning, require_fitting_mask
+from memm.imaging.formats import read_header, repetition_time, volume_count
+from memm.imaging.mediators import template_warning
+from memm.imaging.sources import RunSource, source_of
 
 # Opening every one of 40,000 zips would take minutes on a cluster's file system.
 _PEOPLE_OPENED = 50
@@ -28,49 +26,41 @@ _PEOPLE_OPENED = 50
 
 def check(settings: dict[str, Any]) -> Findings:
     findings = Findings()
-    imaging = settings["imaging"]
     selections = {name: analysis["edges"] for name, analysis in settings["analyses"].items()}
-    if imaging["source"] == "table":
-        _check_table(imaging, selections, findings)
-    else:
-        _check_runs(imaging, selections, settings["phenotypes"]["withdrawals"], findings)
+    source = source_of(settings["imaging"])
+    source.check(selections, settings["phenotypes"]["withdrawals"], findings)
     findings.faults = list(dict.fromkeys(findings.faults))
     return findings
 
 
-def _check_table(imaging: dict[str, Any], selections: dict[str, Any], findings: Findings) -> None:
-    with findings.noting_faults():
-        findings.people = set(imaged_people(imaging))
-        names = phenotype_names(imaging["path"])
-        for analysis, edges in selections.items():
-            with findings.noting_faults(analysis):
-                count = len(select_columns(imaging, edges, names))
-                findings.notes.append(f"Analysis {analysis}: {count:,} imaging phenotypes.")
-
-
-def _check_runs(
-    imaging: dict[str, Any], selections: dict[str, Any], withdrawals: list[str], findings: Findings
+def check_runs(
+    source: RunSource,
+    selections: Mapping[str, EdgeSettings],
+    withdrawals: list[str],
+    findings: Findings,
 ) -> None:
+    imaging = source.imaging
     listing: Listing = {}
     atlas, cleaning = None, Cleaning()
     with findings.noting_faults():
-        listing = list_runs(imaging)
+        listing = source.list_runs()
         findings.people = set(normalise_ids(listing))
     with suppress(MemmError):  # the cohort's check reports a faulty list
         gone = has_withdrawn(normalise_ids(listing), withdrawals)
         listing = dict(compress(listing.items(), ~gone))
     with findings.noting_faults():
-        cleaning = Cleaning.from_settings(imaging)
+        cleaning = source.cleaning
     with findings.noting_faults():
-        atlas = atlas_of(imaging)
-    sample = _Sample(imaging, atlas, cleaning)
-    if listing and (atlas or imaging["source"] == "timeseries"):
+        atlas = source.atlas
+    sample = _Sample(source, atlas, cleaning)
+    if listing and (atlas or not source.needs_atlas):
         sample.open(listing, findings)
     if not (imaging.get("labels") or atlas or sample.names):
         return
     with findings.noting_faults():
         regions = regions_of(imaging, atlas, list(sample.names))
-        findings.notes += label_warnings(atlas, imaging["labels"]) if atlas else []
+        if atlas and imaging["labels"]:
+            findings.notes += label_warnings(atlas, imaging["labels"])
         if sample.names and not {region.name for region in regions} & set(sample.names):
             findings.faults.append(
                 f"{imaging['labels']}: none of its names is in the time series, which have such as "
@@ -92,15 +82,15 @@ def _check_runs(
 class _Sample:
     """The headers of a few people's runs, spread over the cohort."""
 
-    def __init__(self, imaging: dict[str, Any], atlas: Atlas | None, cleaning: Cleaning) -> None:
-        self._imaging, self._atlas, self._cleaning = imaging, atlas, cleaning
+    def __init__(self, source: RunSource, atlas: Atlas | None, cleaning: Cleaning) -> None:
+        self._source, self._atlas, self._cleaning = source, atlas, cleaning
         self._templates: Counter[str | None] = Counter()
-        self._has_motion = imaging["source"] == "fmriprep"
+        self._has_motion = source.has_confounds
         self.names: dict[str, None] = {}
         self.most_volumes = 0
 
     def open(self, listing: Listing, findings: Findings) -> None:
-        quality = self._imaging["quality"]
+        quality = self._source.imaging["quality"]
         people = list(listing)[:: -(-len(listing) // _PEOPLE_OPENED)]
         faults = [fault for person in people if (fault := self._fault_of(listing[person], person))]
         findings.notes.append(
@@ -140,12 +130,12 @@ class _Sample:
         return faults[0] if len(faults) == len(runs) else None
 
     def _open_run(self, run: Run) -> None:
-        if self._atlas is None or self._imaging["source"] == "timeseries":
-            series = read_ready_series(run.parts)
+        opened = self._source.open(run)
+        if (scan := opened.scan) is None:
+            series = opened.read()
             self.names |= dict.fromkeys(series.regions)
             volumes, t_r = len(series.values), None
         else:
-            scan = open_scan(run, self._imaging["source"], self._atlas, self._imaging["scan_space"])
             for mask in scan.masks:
                 require_fitting_mask(scan, mask, read_header(mask))
             if scan.warp:

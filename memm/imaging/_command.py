@@ -1,21 +1,16 @@
 """`memm connectivity`: one run's connectivity matrix."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from memm._errors import MemmError, input_error
+from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables import write_table
-from memm.imaging._atlas import Atlas
-from memm.imaging._cleaning import Cleaning, clean
-from memm.imaging._connectivity import fisher_z, require_measure
-from memm.imaging._listing import Run
-from memm.imaging._methods import template_warning
-from memm.imaging._regions import atlas_regions, label_warnings
-from memm.imaging._scans import open_scan, read_scan
+from memm.imaging._one_scan import read_one_scan
+from memm.imaging.connectivity import fisher_z, require_measure
+from memm.imaging.extraction import Cleaning
 
 
 def connectivity_command(
@@ -75,34 +70,19 @@ def connectivity_command(
         What was written, and what was missing.
     """
     require_measure(measure)
-    if not 0 <= min_coverage <= 1:
-        raise MemmError(f"min_coverage is {min_coverage}. Give a share between 0 and 1.")
     inputs = [path for path in (bold, atlas, labels, mask, warp) if path and Path(path).exists()]
     if Path(out).exists() and any(Path(out).samefile(path) for path in inputs):
         raise input_error(out, "this is one of the inputs.", "Choose another name for the output.")
     cleaning = Cleaning(
         confounds, global_signal, detrend=detrend, low_pass=low_pass, high_pass=high_pass, t_r=t_r
     )
-    image = Atlas(os.fspath(atlas))
-    regions = atlas_regions(image, os.fspath(labels))
-    run = Run((os.fspath(bold),), *(os.fspath(path) if path else None for path in (mask, warp)))
-    source = "ukb" if run.path.endswith(".zip") or Path(bold).is_dir() else "nifti"
-    scan = open_scan(run, source, image, scan_space)
-    series = clean(read_scan(scan, image), scan.bold, cleaning)
-
-    varies = np.ptp(series.values, axis=0) > 0
-    present = varies & (series.coverage >= min_coverage)
-    if present.sum() < 2:
-        raise input_error(
-            bold,
-            f"only {present.sum()} of the atlas's regions have enough coverage and signal.",
-            "Check that the run, the atlas and the mask are in the same space.",
-        )
-    names = [region.name for region in regions]
-    rows = np.searchsorted([region.label or 0 for region in regions], image.labels)[present]
+    series, present, warnings = read_one_scan(
+        bold, atlas, labels, mask, warp, scan_space, min_coverage, cleaning
+    )
+    names = series.regions
     edges = fisher_z(series.values[:, present], measure)
     matrix = np.full((len(names), len(names)), np.nan)
-    matrix[np.ix_(rows, rows)] = edges
+    matrix[np.ix_(present, present)] = edges
     table = pd.DataFrame(matrix, columns=names)
     table.insert(0, "name", names, allow_duplicates=True)
     write_table(table, out)
@@ -121,7 +101,6 @@ def connectivity_command(
         f"Wrote {out}: Fisher z ({measure}) for {present.sum()} of {len(names)} regions, from "
         f"{len(series.values)} of {series.volumes} volumes.",
         *(f"{what}: {count}." for what, count in counts.items() if count),
-        template_warning(series.template, image.template, runs=1),
-        *label_warnings(image, os.fspath(labels)),
+        *warnings,
     ]
-    return "\n".join(filter(None, lines))
+    return "\n".join(lines)

@@ -10,9 +10,11 @@ import pandas as pd
 import yaml
 
 from memm._files import shipped
-from memm.imaging._batches import ScanPlan
-from memm.imaging._mediators import Outputs, build_mediators
-from memm.imaging._reading import read_batch
+from memm.imaging._plan import ScanPlan
+from memm.imaging._run import Run
+from memm.imaging.mediators._build import Outputs, build_mediators
+from memm.imaging.sources._registry import source_of
+from memm.imaging.store._reading import read_batch
 from memm.settings._schema import with_defaults
 
 AFFINE = np.array([[-4.0, 0, 0, 22], [0, 4, 0, -14], [0, 0, 4, -10], [0, 0, 0, 1]])
@@ -129,3 +131,11 @@ class Study:
             summary=json.loads(out.summary.read_text()),
             quality=pd.read_csv(out.quality, sep="\t", dtype={"id": str}).set_index("id"),
         )
+
+
+def series_of(bold, atlas, mask=None, warp=None, source="nifti"):
+    """A run's uncleaned regional means."""
+    imaging = with_defaults(
+        {"source": source, "path": str(bold), "atlas": str(atlas)}, SCHEMA["data"]
+    )
+    return source_of(imaging).open(Run((str(bold),), mask and str(mask), warp and str(warp))).read()

@@ -8,21 +8,21 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from memm.imaging import _reading
-from memm.imaging._batches import ScanPlan
+from memm.imaging._plan import ScanPlan
+from memm.imaging.extraction import _scans
 from tests.imaging.study import label_volume, noisy_run, save, true_edges, true_series
 
 
 @pytest.fixture
 def reads(monkeypatch):
     """The IDs of the scans that get decompressed."""
-    people, read_scan = [], _reading.read_scan
+    people, regional_means = [], _scans.regional_means
 
-    def spy(scan, atlas):
-        people.append(scan.bold.rpartition("/")[2].partition("_")[0])
-        return read_scan(scan, atlas)
+    def spy(path, *others):
+        people.append(path.rpartition("/")[2].partition("_")[0])
+        return regional_means(path, *others)
 
-    monkeypatch.setattr(_reading, "read_scan", spy)
+    monkeypatch.setattr(_scans, "regional_means", spy)
     return people
 
 
@@ -86,18 +86,18 @@ def test_a_new_atlas_or_mask_is_never_served_from_the_cache(study, reads):
 
 def test_an_interrupted_batch_resumes_where_it_stopped(study, reads, monkeypatch):
     study.add_people(range(5))
-    spy = _reading.read_scan
+    spy = _scans.regional_means
 
-    def interrupted(scan, atlas):
+    def interrupted(*arguments):
         if len(reads) == 3:
             raise KeyboardInterrupt
-        return spy(scan, atlas)
+        return spy(*arguments)
 
-    monkeypatch.setattr(_reading, "read_scan", interrupted)
+    monkeypatch.setattr(_scans, "regional_means", interrupted)
     with pytest.raises(KeyboardInterrupt):
         study.run()
     assert not list(study.folder.glob("*.npz"))
-    monkeypatch.setattr(_reading, "read_scan", spy)
+    monkeypatch.setattr(_scans, "regional_means", spy)
     resumed = study.run().values
     assert reads == list("01234")
     for file in (study.folder / "cache").rglob("*.npz"):
@@ -107,5 +107,5 @@ def test_an_interrupted_batch_resumes_where_it_stopped(study, reads, monkeypatch
 
 
 def test_what_snakemake_imports_is_light():
-    code = "import sys, memm.imaging._batches; print({'numpy', 'pandas'} & set(sys.modules))"
+    code = "import sys, memm.imaging._plan; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -9,10 +9,7 @@ from numpy.testing import assert_allclose
 from sklearn.covariance import LedoitWolf
 
 from memm._errors import MemmError
-from memm.imaging._atlas import Atlas
 from memm.imaging._command import connectivity_command
-from memm.imaging._listing import Run
-from memm.imaging._scans import open_scan, read_scan
 from tests.imaging.study import (
     AFFINE,
     NAMES,
@@ -20,16 +17,12 @@ from tests.imaging.study import (
     noisy_run,
     read_matrix,
     save,
+    series_of,
     true_series,
     true_z,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*[Rr]esampling")
-
-
-def series_of(bold, atlas, mask=None):
-    image = Atlas(str(atlas))
-    return read_scan(open_scan(Run((str(bold),), mask and str(mask)), "nifti", image), image)
 
 
 def nilearn_series(bold, atlas, **options):

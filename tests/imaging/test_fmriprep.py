@@ -11,8 +11,8 @@ from nilearn.maskers import NiftiLabelsMasker
 from numpy.testing import assert_allclose
 
 from memm._errors import MemmError
-from memm.imaging._batches import ScanPlan
-from memm.imaging._listing import list_runs
+from memm.imaging._plan import ScanPlan
+from memm.imaging.sources._registry import source_of
 from tests.imaging.study import AFFINE, label_volume, noisy_run, save, true_edges, true_z
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(zscore|confounds will be standardized)")
@@ -133,7 +133,7 @@ def test_the_atlass_template_is_preferred_and_another_is_reported(study):
     write_run(study, "sub-2/func/sub-2_task-rest", noisy_run(2))
     atlas = shutil.copy(study.atlas, study.folder / "tpl-MNI152NLin6Asym_dseg.nii.gz")
     settings = study.settings(source="fmriprep", path=study.folder / "fmriprep", atlas=atlas)
-    (chosen,) = list_runs(settings)["1"]
+    (chosen,) = source_of(settings).list_runs()["1"]
     assert "space-MNI152NLin6Asym_res-2" in chosen.path
     (warning,) = run(study, atlas=atlas, cleaning={"confounds": "none"}).summary["warnings"]
     assert f"1 run is in {SPACE}, but the atlas is in MNI152NLin6Asym" in warning
@@ -185,9 +185,9 @@ def test_a_pattern_never_averages_tasks_unasked(study):
         write_run(study, f"sub-1/func/sub-1_task-{task}", noisy_run(1))
     folder = study.folder / "fmriprep/sub-{id}/func"
     with pytest.raises(MemmError, match="different tasks"):
-        list_runs(study.settings(source="fmriprep", path=folder / "*_bold.nii.gz"))
+        source_of(study.settings(source="fmriprep", path=folder / "*_bold.nii.gz")).list_runs()
     settings = study.settings(source="fmriprep", path=folder / "*_task-rest*_bold.nii.gz")
-    assert len(list_runs(settings)["1"]) == 2
+    assert len(source_of(settings).list_runs()["1"]) == 2
 
 
 def test_a_run_never_borrows_another_runs_confounds(study, connectivity):

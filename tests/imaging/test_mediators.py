@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from memm._errors import MemmError
-from memm.imaging import _parquet
-from memm.imaging._patterns import match_pattern
-from memm.imaging._people import write_people
+from memm.imaging.mediators import _parquet
+from memm.imaging.mediators._build import write_people
+from memm.imaging.sources._patterns import match_pattern
 from tests.imaging.study import NAMES, noisy_run, save, true_edges, true_series
 
 

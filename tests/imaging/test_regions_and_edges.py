@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from memm._errors import MemmError
-from memm.imaging._atlas import Atlas
-from memm.imaging._edges import describe_edges, select_edges
-from memm.imaging._groups import memberships, regrouped
-from memm.imaging._labels import Region, read_labels
-from memm.imaging._regions import atlas_regions, label_warnings
+from memm.imaging.atlas._groups import memberships, regrouped
+from memm.imaging.atlas._labels import Region, read_labels
+from memm.imaging.atlas._regions import atlas_regions, label_warnings
+from memm.imaging.atlas._volume import Atlas
+from memm.imaging.connectivity._edges import describe_edges, select_edges
 from tests.imaging.study import LABELS, NAMES, label_volume, save
 
 BRAINNETOME = [Region(f"area{label}", label) for label in range(1, 247)]

@@ -10,13 +10,11 @@ from nilearn.image import resample_to_img
 from numpy.testing import assert_allclose
 
 from memm._errors import MemmError
-from memm.imaging._atlas import Atlas
-from memm.imaging._listing import Run
-from memm.imaging._scans import open_scan, read_scan
 from tests.imaging.study import (
     AFFINE,
     noisy_run,
     save,
+    series_of,
     true_edges,
     true_series,
     true_z,
@@ -36,8 +34,7 @@ def test_regional_means_equal_fslpys(reference, real_atlas, tmp_path, form):
     run.to_filename(ica / "filtered_func_data_clean.nii.gz")
     shutil.copy(folder / f"{form}field.nii.gz", ica / "reg/example_func2standard_warp.nii.gz")
     shutil.copy(folder / "ref.nii.gz", ica / "reg/example_func2standard.nii.gz")
-    atlas = Atlas(str(real_atlas[0]))
-    series = read_scan(open_scan(Run((str(tmp_path),)), "ukb", atlas), atlas)
+    series = series_of(tmp_path, real_atlas[0], source="ukb")
 
     expected = pd.read_csv(folder / "expected_roi_means.tsv", sep="\t")
     means = series.values[:, expected["index"] - 1]
@@ -65,8 +62,7 @@ def test_a_bent_warp_equals_fslpy_in_either_handedness(study, x_step, absolute):
         source = Image(nib.Nifti1Image(volume, nib.load(bold).affine))
         warped = nonlinear.applyDeformation(source, fnirt.readFnirt(image, source, template))
         expected.append(true_series(warped[..., None])[0])
-    atlas = Atlas(str(study.atlas))
-    series = read_scan(open_scan(Run((str(bold),), warp=str(warp)), "nifti", atlas), atlas)
+    series = series_of(bold, study.atlas, warp=warp)
     assert_allclose(series.values, expected, atol=1e-8)
 
 
@@ -74,14 +70,12 @@ def test_a_coefficient_warp_to_an_unknown_grid_is_refused(reference, real_atlas,
     folder = reference / "fnirt"
     source = nib.load(folder / "src.nii.gz")
     bold = save(source.get_fdata()[..., None] * GAINS, tmp_path / "run.nii", source.affine)
-    run = Run((str(bold),), warp=str(folder / "coefficientfield.nii.gz"))
-    atlas = Atlas(str(real_atlas[0]))
+    warp = folder / "coefficientfield.nii.gz"
     with pytest.raises(MemmError, match="warp to an unknown template"):
-        read_scan(open_scan(run, "nifti", atlas), atlas)
+        series_of(bold, real_atlas[0], warp=warp)
     cropped = resample_to_img(real_atlas[0], folder / "ref.nii.gz", "nearest")
     cropped.to_filename(tmp_path / "cropped.nii.gz")
-    atlas = Atlas(str(tmp_path / "cropped.nii.gz"))
-    series = read_scan(open_scan(run, "nifti", atlas), atlas)
+    series = series_of(bold, tmp_path / "cropped.nii.gz", warp=warp)
     assert series.values[0, series.regions.index("18")] == pytest.approx(202.8686, abs=1e-3)
 
 

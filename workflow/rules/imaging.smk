@@ -6,6 +6,26 @@ SERIES = "intermediate/imaging/series/{batch}-of-{batches}.npz"
 WITHDRAWALS = SETTINGS["phenotypes"]["withdrawals"]
 
 
+def series_files(wildcards):
+    return SCANS.batch_files(SERIES)
+
+
+def series_cache(wildcards, output):
+    return str(Path(output[0]).parents[1] / "cache")
+
+
+def edge_settings(wildcards):
+    return analysis_of(wildcards)["edges"]
+
+
+def mediator_inputs(wildcards):
+    return SCANS.mediator_inputs(edge_settings(wildcards))
+
+
+def mediator_stamp(wildcards):
+    return stamp_of(mediator_inputs(wildcards) + WITHDRAWALS)
+
+
 rule list_imaged_people:
     """List everyone with imaging data, from file names alone, so that the TWAS need not wait."""
     input:
@@ -23,7 +43,7 @@ rule list_imaged_people:
         runtime=minutes(10, per_input_gb=2),
     params:
         listing=SCANS.listing_settings,
-        people=lambda wildcards: SCANS.people_stamp(),
+        people=SCANS.people_stamp,
     script:
         "../../scripts/imaging_people.py"
 
@@ -44,12 +64,11 @@ rule read_scans:
     threads: 1
     resources:
         mem_mb=memory(1000),
-        runtime=lambda wildcards, attempt: SCANS.minutes_for(wildcards)
-        * 2 ** (attempt - 1),
+        runtime=SCANS.minutes_for,
     params:
         reading=SCANS.reading_settings,
-        scans=lambda wildcards: SCANS.batch_stamp(wildcards),
-        cache=lambda wildcards, output: str(Path(output[0]).parents[1] / "cache"),
+        scans=SCANS.batch_stamp,
+        cache=series_cache,
     script:
         "../../scripts/imaging_read.py"
 
@@ -58,8 +77,8 @@ rule build_mediators:
     """Select an analysis's edges, apply quality control and compute everyone's connectivity."""
     input:
         people=rules.list_imaged_people.output,
-        series=lambda wildcards: SCANS.batch_files(SERIES),
-        files=lambda wildcards: SCANS.mediator_inputs(analysis_of(wildcards)["edges"]),
+        series=series_files,
+        files=mediator_inputs,
         withdrawals=WITHDRAWALS,
     output:
         matrix="intermediate/analyses/{analysis}/mediators.parquet",
@@ -72,13 +91,11 @@ rule build_mediators:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1500, per_input_mb=8.0 if SCANS.is_table else 0.02),
+        mem_mb=memory(1500, per_input_mb=8.0 if SCANS.table_input() else 0.02),
         runtime=minutes(10, per_input_gb=3),
     params:
         imaging=SCANS.mediator_settings,
-        edges=lambda wildcards: analysis_of(wildcards)["edges"],
-        stamp=lambda wildcards: stamp_of(
-            SCANS.mediator_inputs(analysis_of(wildcards)["edges"]) + WITHDRAWALS
-        ),
+        edges=edge_settings,
+        stamp=mediator_stamp,
     script:
         "../../scripts/imaging_mediators.py"

@@ -1,0 +1,5 @@
+"""Atlases: label images, the names of their regions, and groups of regions."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""An analysis's table of mediators, with its quality control and methods text."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,5 @@
+"""Reading a batch of scans once, and keeping their series on disk."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,61 @@
+"""The job that reads one batch of scans."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from memm._files import PathLike
+from memm._workflow import progress
+from memm.imaging._faults import UnusableScan
+from memm.imaging._plan import batch_of
+from memm.imaging._run import Run
+from memm.imaging._series import Series
+from memm.imaging._settings import ImagingSettings
+from memm.imaging.sources import RunSource, source_of
+from memm.imaging.store._archive import writing_series
+from memm.imaging.store._cache import SeriesCache
+
+logger = logging.getLogger(__name__)
+
+
+def read_batch(
+    imaging: ImagingSettings, batch: int, batches: int, cache_folder: PathLike, out: PathLike
+) -> None:
+    """Write the cleaned series of a batch's runs, and the reason for each run that failed."""
+    source = source_of(imaging)
+    assert isinstance(source, RunSource)  # no other source has batches
+    people = {p: runs for p, runs in source.list_runs().items() if batch_of(p, batches) == batch}
+    cache = _open_cache(source, cache_folder)
+    with writing_series(out) as writer:
+        for person, runs in progress(people.items(), f"people in scan batch {batch}"):
+            if not runs:
+                writer.add(None, id=person, reason="file absent", detail="No run was found.")
+            for run in runs:
+                try:
+                    series = _read_run(source, cache, _cache_name(person, run, runs), run)
+                    writer.add(series, id=person, warped=bool(run.warp))
+                except UnusableScan as fault:
+                    logger.warning("%s: %s", person, fault)
+                    writer.add(None, id=person, reason=fault.reason, detail=str(fault))
+    failed = sum("reason" in record for record in writer.records)
+    logger.info("Runs read: %d, reused: %d, failed: %d", cache.read, cache.reused, failed)
+
+
+def _open_cache(source: RunSource, folder: PathLike) -> SeriesCache:
+    fingerprint = source.atlas.fingerprint if source.needs_atlas and source.atlas else ""
+    return SeriesCache(folder, f"{source.name} {fingerprint}")
+
+
+def _cache_name(person: str, run: Run, all_runs: list[Run]) -> str:
+    """The name leaves out the folder, so that moving the scans does not reread them."""
+    namesakes = [other for other in all_runs if Path(other.path).name == Path(run.path).name]
+    return f"{person}/{Path(run.path).name}/{namesakes.index(run)}"
+
+
+def _read_run(source: RunSource, cache: SeriesCache, name: str, run: Run) -> Series:
+    # The header is judged every time, since the settings may have changed the verdict.
+    opened = source.open(run)
+    series = cache.get(name, source.files_read(run), opened.read)
+    return source.clean(
+        run, replace(series, template=opened.scan.template if opened.scan else None)
+    )
