@@ -8,4 +8,5 @@ with job(snakemake.log[0], snakemake.threads):
         int(snakemake.wildcards.batches),
         snakemake.params.cache,
         snakemake.output[0],
+        snakemake.input.withdrawals,
     )

@@ -3,13 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import compress
 from typing import Any
 
 from memm._errors import MemmError
 from memm._findings import Findings
 from memm._tables import normalise_ids
-from memm.cohort import has_withdrawn
 from memm.imaging._faults import UnusableScan
 from memm.imaging._run import Listing, Run
 from memm.imaging._settings import EdgeSettings
@@ -19,6 +17,7 @@ from memm.imaging.extraction import Cleaning, check_cleaning, require_fitting_ma
 from memm.imaging.formats import read_header, repetition_time, volume_count
 from memm.imaging.mediators import template_warning
 from memm.imaging.sources import RunSource, source_of
+from memm.imaging.store import without_withdrawn
 
 # Opening every one of 40,000 zips would take minutes on a cluster's file system.
 _PEOPLE_OPENED = 50
@@ -46,8 +45,7 @@ def check_runs(
         listing = source.list_runs()
         findings.people = set(normalise_ids(listing))
     with suppress(MemmError):  # the cohort's check reports a faulty list
-        gone = has_withdrawn(normalise_ids(listing), withdrawals)
-        listing = dict(compress(listing.items(), ~gone))
+        listing = without_withdrawn(listing, withdrawals)
     with findings.noting_faults():
         cleaning = source.cleaning
     with findings.noting_faults():

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from memm._workflow import digest, file_status
 from memm.imaging._run import Listing
-from memm.imaging._settings import EdgeSettings, ImagingSettings
+from memm.imaging._settings import EdgeSettings, ImagingAnalysis, ImagingSettings
 from memm.imaging.sources import source_of
 
 BUILT_IN_GROUPS = ("brainnetome", "schaefer_tian")
@@ -32,13 +32,13 @@ class ImagingInputs(NamedTuple):
     scans: dict[str, list[str]]  # by person
 
 
-def imaging_inputs(imaging: ImagingSettings, edges: EdgeSettings) -> ImagingInputs:
+def imaging_inputs(imaging: ImagingSettings, analysis: ImagingAnalysis) -> ImagingInputs:
     source = source_of(imaging)
     scans = {
         person: [path for run in runs for path in source.files_of(run)]
         for person, runs in source.list_runs().items()
     }
-    return ImagingInputs(_files_by_role(imaging, edges), scans)
+    return ImagingInputs(_files_by_role(imaging, analysis["edges"]), scans)
 
 
 def _files_by_role(imaging: ImagingSettings, edges: EdgeSettings) -> list[tuple[str, str]]:

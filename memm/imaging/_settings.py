@@ -41,3 +41,7 @@ class EdgeSettings(TypedDict):
     within: list[str]
     list: str | None
     measure: str
+
+
+class ImagingAnalysis(TypedDict):
+    edges: EdgeSettings

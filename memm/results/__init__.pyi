@@ -9,3 +9,4 @@ from ._report import (
     write_fit_report as write_fit_report,
 )
 from ._words import GENERIC as GENERIC
+from .figures._brain import plot_connectome as plot_connectome

@@ -30,7 +30,7 @@ def write_analysis_report(
     people = pd.read_parquet(files["people"])
     contents = Contents(
         name,
-        IMAGING_PHENOTYPES if stages.imaging["source"] == "table" else CONNECTIONS,
+        CONNECTIONS if stages.imaging["measure"] else IMAGING_PHENOTYPES,
         fits,
         read_json(files["description"]),
         correlations_on_disk(fits[0].exposures, files["exposures"], people),

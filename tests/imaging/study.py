@@ -122,7 +122,8 @@ class Study:
         for name in plan.batch_files("{batch}-{batches}"):
             files.append(str(self.folder / f"{name}.npz"))
             batch, batches = map(int, name.split("-"))
-            read_batch(plan.reading_settings, batch, batches, self.folder / "cache", files[-1])
+            cache = self.folder / "cache"
+            read_batch(plan.reading_settings, batch, batches, cache, files[-1], withdrawals)
         out = Outputs(*(self.folder / name for name in ("m.parquet", "m.tsv", "m.json", "qc.tsv")))
         build_mediators(plan.mediator_settings, self.edges(**edges or {}), files, out, withdrawals)
         return SimpleNamespace(

@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 
 from memm.imaging._plan import ScanPlan
 from memm.imaging.extraction import _scans
+from memm.imaging.mediators._build import write_people
+from memm.imaging.store._reading import cache_files_in_use
 from tests.imaging.study import label_volume, noisy_run, save, true_edges, true_series
 
 
@@ -109,3 +111,20 @@ def test_an_interrupted_batch_resumes_where_it_stopped(study, reads, monkeypatch
 def test_what_snakemake_imports_is_light():
     code = "import sys, memm.imaging._plan; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_withdrawn_people_are_neither_read_nor_stored(study, reads):
+    study.add_people([1001, 1002])
+    study.run()
+    (withdrawn := study.folder / "withdrawn.txt").write_text("1002\n1003\n")
+    study.add_people([1003])
+    assert study.run(withdrawals=[withdrawn]).summary["flow"][1]["removed"] == 2
+    assert reads == ["1001", "1002"]
+    assert b'"100' not in (study.folder / "0-1.npz").read_bytes().replace(b'"1001"', b"")
+    write_people(study.settings(), study.folder / "people.tsv", [withdrawn])
+    assert (study.folder / "people.tsv").read_text().split() == ["id", "1001"]
+    in_use = cache_files_in_use(study.settings(), [withdrawn], study.folder / "cache")
+    (stale,) = set((study.folder / "cache").rglob("*.npz")) - in_use
+    stale.unlink()
+    study.run(withdrawals=[withdrawn])
+    assert len(reads) == 2

@@ -208,3 +208,16 @@ def test_a_native_run_is_never_averaged(study, connectivity, name, affine, code,
     else:
         with pytest.raises(MemmError, match="native space and no warp"):
             connectivity(bold, scan_space="MNI152NLin6Asym")
+
+
+@pytest.mark.filterwarnings("ignore:.*(labels were removed|zscore)")
+def test_one_masked_slice_with_constant_voxels_gives_nilearns_matrix(study, connectivity):
+    data = noisy_run(0)[:, :, 2:3]
+    data[0, 1:3] = 0
+    affine = AFFINE @ nib.affines.from_matvec(np.eye(3), (0, 0, 2))
+    bold = save(data, study.folder / "bold.nii.gz", affine)
+    mask = save((np.indices(data.shape[:3])[0] < 10).astype("u1"), study.folder / "m.nii", affine)
+    expected = true_z(nilearn_series(bold, study.atlas, mask_img=nib.load(mask))[:, :5])
+    matrix = connectivity(bold, mask)
+    assert list(matrix) == NAMES and matrix["Visual"].isna().all()
+    assert_allclose(matrix.iloc[:5, :5], expected, atol=1e-9)

@@ -13,7 +13,15 @@ from numpy.testing import assert_allclose
 from memm._errors import MemmError
 from memm.imaging._plan import ScanPlan
 from memm.imaging.sources._registry import source_of
-from tests.imaging.study import AFFINE, label_volume, noisy_run, save, true_edges, true_z
+from tests.imaging.study import (
+    AFFINE,
+    label_volume,
+    noisy_run,
+    save,
+    true_edges,
+    true_series,
+    true_z,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(zscore|confounds will be standardized)")
 
@@ -205,3 +213,32 @@ def test_changed_confounds_make_the_batch_stale(study, ending):
     before = plan.batch_stamp(batch)
     bold.with_name(f"sub-1_task-rest_desc-confounds_timeseries.{ending}").write_text("{}")
     assert plan.batch_stamp(batch) != before
+
+
+@pytest.mark.parametrize("strategy", ["simple", "compcor", "scrubbing"])
+@pytest.mark.parametrize("filters", [{}, {"detrend": True, "high_pass": 0.01, "low_pass": 0.2}])
+def test_each_strategy_agrees_with_nilearn(study, strategy, filters):
+    table = confound_table(150, spikes=(40, 90)).assign(non_steady_state_outlier00=np.eye(150)[0])
+    components = {f"a_comp_cor_{k:02}": {"Mask": "combined", "Retained": True} for k in range(5)}
+    table[list(components)] = np.random.default_rng(1).normal(size=(150, 5))
+    bold = write_run(study, "sub-1/func/sub-1_task-rest", noisy_run(1, 150), table)
+    bold.with_name("sub-1_task-rest_desc-confounds_timeseries.json").write_text(
+        json.dumps(components)
+    )
+    expected = by_nilearn(study, bold, strategy, **filters)
+    result = run(study, cleaning={"confounds": strategy, **filters})
+    assert_allclose(result.values.loc["1"], true_edges(expected), atol=1e-5)
+    assert result.quality.loc["1", "volumes_kept"] == len(expected) < 150
+
+
+def test_aroma_runs_lose_what_least_squares_explains(study, connectivity):
+    data, table = noisy_run(1, 28), confound_table(28)
+    bold = save(data, study.folder / "sub-1_desc-smoothAROMAnonaggr_bold.nii.gz")
+    table.to_csv(study.folder / "sub-1_desc-confounds_timeseries.tsv", sep="\t", index=False)
+    design = table[["csf", "white_matter", "global_signal", "cosine00"]].assign(mean=1).to_numpy()
+    residuals = true_series(data) - design @ np.linalg.lstsq(design, true_series(data))[0]
+    matrix = connectivity(bold, confounds="ica_aroma", global_signal=True)
+    assert_allclose(matrix, true_z(residuals), atol=1e-8)
+    bold = bold.rename(study.folder / "sub-1_desc-preproc_bold.nii.gz")
+    with pytest.raises(MemmError, match="28 volumes remain for 27 regressors"):
+        connectivity(bold, confounds="simple")

@@ -186,3 +186,33 @@ def test_a_wrong_edge_is_named(study, edge):
     (path := study.folder / "edges.txt").write_text(f"Putamen--Motor\n{edge}\n")
     with pytest.raises(MemmError, match=f"1 of its 2 edges .* '{edge}'"):
         edge_names(read_labels(str(study.labels)), list=str(path))
+
+
+def test_a_larger_or_mirrored_table_is_noticed(study):
+    atlas = Atlas(str(study.atlas))  # x falls from +20 to -20 as the labels rise
+
+    def warnings(names):
+        study.labels.write_text("".join(f"{k} {name}\n" for k, name in names.items()))
+        return " ".join(label_warnings(atlas, str(study.labels)))
+
+    own = dict(zip(LABELS, ["a_R", "b_R", "c_R", "a_L", "b_L", "c_L"], strict=True))
+    assert warnings(own) == ""
+    assert "only the first 6 of the label table's 8" in warnings(own | {41: "d", 42: "e"})
+    assert "4 regions, such as c_L, lie in the other" in warnings(
+        dict(zip(LABELS[::-1], own.values(), strict=True))
+    )
+
+
+@pytest.mark.parametrize(
+    "name, groups",
+    [
+        ("aPUT-rh", "putamen striatum basal_ganglia subcortical right"),
+        ("pGP-lh", "pallidum basal_ganglia subcortical left"),
+        ("THA-DP-lh", "thalamus subcortical left"),
+        ("7Networks_LH_SalVentAttn_Med_1", "ventral_attention cortical left"),
+        ("17Networks_RH_DefaultB_PFCd_1", "default_mode cortical right"),
+    ],
+)
+def test_schaefer_and_tian_groups_go_by_name(name, groups):
+    (region,) = regrouped([Region(name)], "schaefer_tian")
+    assert memberships(region.groups) == set(groups.split())

@@ -134,3 +134,48 @@ def test_a_sheets_warp_is_applied_and_named_in_the_methods(study):
     save(np.zeros((14, 8, 6, 3), "f4"), warp, code=1)  # as invwarp writes it
     with pytest.raises(MemmError, match="warp in the wrong direction"):
         study.run(path=sheet)
+
+
+def write_coefficients(path, knots, affine, template_shape=(12, 8, 6)):
+    """A FNIRT cubic spline field with a knot every two voxels of a 4 mm template."""
+    image = nib.Nifti1Image(knots.astype("f4"), None)
+    image.set_qform(nib.affines.from_matvec(2 * np.eye(3), template_shape), 1)
+    image.set_sform(affine, 1)  # FNIRT keeps its starting affine here
+    image.header.set_zooms((2, 2, 2, 1))
+    image.header["intent_code"] = 2007
+    for axis in "123":
+        image.header[f"intent_p{axis}"] = 4
+    image.to_filename(path)
+    return path
+
+
+def test_a_coefficient_warp_equals_fslpy_and_the_planted_shift(study):
+    rng = np.random.default_rng(0)
+    data = rng.normal(100, 10, (20, 14, 12, 3))
+    bold = save(data, study.folder / "native.nii.gz", np.diag([-4.0, 4, 4, 1]), code=1)
+    start = nib.affines.from_matvec(np.eye(3), (-4, 0, -4))
+    # Splines sum to 1, so equal coefficients are a shift: here 2 + 1, 2 and 2 + 1 voxels.
+    warp = write_coefficients(study.folder / "warp.nii.gz", np.full((9, 7, 6, 3), 8), start)
+    shifted = true_series(data[3:15, 2:10, 3:9])
+    assert_allclose(series_of(bold, study.atlas, warp=warp).values, shifted, atol=1e-5)
+
+    write_coefficients(warp, rng.uniform(4, 10, (9, 7, 6, 3)), start)
+    source = Image(nib.Nifti1Image(data[..., 0], nib.load(bold).affine))
+    field = fnirt.readFnirt(str(warp), source, Image(str(study.atlas)))
+    warped = nonlinear.applyDeformation(source, nonlinear.coefficientFieldToDeformationField(field))
+    expected = true_series(warped[..., None])[0]
+    assert_allclose(series_of(bold, study.atlas, warp=warp).values[0], expected, atol=1e-4)
+
+    write_coefficients(warp, np.zeros((9, 7, 6, 3)), start, template_shape=(12, 8, 7))
+    with pytest.raises(MemmError, match="warp to an unknown template"):
+        series_of(bold, study.atlas, warp=warp)
+
+
+def test_what_a_warp_takes_outside_the_run_is_left_out(study):
+    data = noisy_run(0)
+    bold = save(data[:9], study.folder / "native.nii.gz", code=1)
+    warp = save(np.zeros((12, 8, 6, 3), "f4"), study.folder / "warp.nii.gz", code=4)
+    series = series_of(bold, study.atlas, warp=warp)
+    assert_allclose(series.coverage, [1, 1, 1, 1, 0.5, 0])
+    assert_allclose(series.values[:, 4], data[8, 1:-1, 1:-1].mean(axis=(0, 1), dtype="f8"))
+    assert np.isnan(series.values[:, 5]).all()

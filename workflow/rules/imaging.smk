@@ -29,7 +29,8 @@ def mediator_stamp(wildcards):
 rule list_imaged_people:
     """List everyone with imaging data, from file names alone, so that the TWAS need not wait."""
     input:
-        SCANS.table_input(),
+        tables=SCANS.table_input(),
+        withdrawals=WITHDRAWALS,
     output:
         "intermediate/imaging/people.tsv",
     log:
@@ -51,7 +52,8 @@ rule list_imaged_people:
 rule read_scans:
     """Reduce a batch of people's runs to cleaned regional time series. No run is read twice."""
     input:
-        SCANS.atlas_input(),
+        atlas=SCANS.atlas_input(),
+        withdrawals=WITHDRAWALS,
     output:
         SERIES,
     log:

@@ -23,8 +23,8 @@ def select_edges(regions: list[Region], edges: EdgeSettings) -> np.ndarray:
     count = len(regions)
     chosen = np.full((count, count), not has_selectors(edges))
     chosen |= by_groups(regions, edges)
-    if edges["list"]:
-        for first, second in _listed_pairs(regions, edges["list"]):
+    if path := edges.get("list"):
+        for first, second in _listed_pairs(regions, path):
             chosen[first, second] = chosen[second, first] = True
     pairs = np.argwhere(np.triu(chosen, k=1))
     if not len(pairs):

@@ -26,4 +26,4 @@ from ._nifti import (
     volume_count as volume_count,
 )
 from ._series_files import read_ready_series as read_ready_series
-from ._streams import exists as exists, read_bytes as read_bytes, split_archive as split_archive
+from ._streams import exists as exists, split_archive as split_archive

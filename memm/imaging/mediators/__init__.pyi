@@ -6,7 +6,6 @@ from ._build import (
 from ._edge_table import write_edge_table as write_edge_table
 from ._methods import Account as Account, template_warning as template_warning
 from ._phenotype_table import (
-    phenotype_names as phenotype_names,
     select_columns as select_columns,
     write_phenotype_table as write_phenotype_table,
 )

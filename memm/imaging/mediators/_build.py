@@ -8,6 +8,7 @@ import pandas as pd
 
 from memm._files import FORMAT_VERSION, PathLike, write_json
 from memm._tables import write_table
+from memm.cohort import has_withdrawn
 from memm.imaging._settings import EdgeSettings, ImagingSettings
 from memm.imaging.mediators._quality import participant_flow
 from memm.imaging.sources import source_of
@@ -59,5 +60,8 @@ def build_mediators(
     write_json(summary, out.summary)
 
 
-def write_people(imaging: ImagingSettings, out: PathLike) -> None:
-    write_table(pd.DataFrame({"id": sorted(source_of(imaging).people())}), out)
+def write_people(
+    imaging: ImagingSettings, out: PathLike, withdrawals: Sequence[PathLike] = ()
+) -> None:
+    people = source_of(imaging).people()
+    write_table(pd.DataFrame({"id": sorted(people[~has_withdrawn(people, withdrawals)])}), out)

@@ -99,7 +99,11 @@ def _participants(
     people = [person for person, left in zip(everyone, gone, strict=True) if not left]
     _quality.require_few_failures(people, quality["max_failed_share"])
     _quality.require_someone(people)
-    return people, int(gone.sum())
+    withdrawn = int(gone.sum())
+    for file in files:
+        with reading_series(file) as reader:
+            withdrawn += reader.withdrawn
+    return people, withdrawn
 
 
 def _stored_regions(files: Sequence[str]) -> list[str]:

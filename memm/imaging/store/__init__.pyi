@@ -3,4 +3,8 @@ from ._archive import (
     SeriesReader as SeriesReader,
     reading_series as reading_series,
 )
-from ._reading import read_batch as read_batch
+from ._reading import (
+    cache_files_in_use as cache_files_in_use,
+    read_batch as read_batch,
+    without_withdrawn as without_withdrawn,
+)

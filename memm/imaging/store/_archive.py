@@ -21,6 +21,7 @@ class SeriesWriter:
         self._archive = archive
         self.records: list[Record] = []
         self.region_lists: list[list[str]] = []
+        self.withdrawn = 0  # they leave only their number
 
     def add(self, series: Series | None, **facts: Any) -> None:
         """Store a run with `facts` about it; a run that failed has facts only."""
@@ -54,6 +55,7 @@ def writing_series(path: PathLike) -> Iterator[SeriesWriter]:
             "format_version": FORMAT_VERSION,
             "region_lists": writer.region_lists,
             "records": writer.records,
+            "withdrawn": writer.withdrawn,
         }
         # A bare ZipInfo has a fixed date, so equal contents give equal files.
         archive.writestr(zipfile.ZipInfo("index.json"), json.dumps(index, allow_nan=False))
@@ -65,6 +67,7 @@ class SeriesReader:
         index = json.loads(archive.read("index.json"))
         self.records: list[Record] = index["records"]
         self.region_lists: list[list[str]] = index["region_lists"]
+        self.withdrawn: int = index.get("withdrawn", 0)
 
     def quality(self, record: Record) -> np.ndarray:
         """Two rows: each region's coverage, and its SD (0 if flat, NaN if it has no voxel)."""

@@ -31,8 +31,7 @@ class SeriesCache:
 
     def get(self, name: str, files: list[str], read: Callable[[], Series]) -> Series:
         """The stored series if `files` are unchanged, or else the result of `read`."""
-        digest = hashlib.sha256(os.fsencode(name)).hexdigest()
-        path = self._folder / digest[:2] / f"{digest[2:32]}.npz"
+        path = cache_file(self._folder, name)
         key = " ".join([self._context, *map(_fingerprint, files)])
         if stored := _load(path, key):
             self.reused += 1
@@ -43,6 +42,11 @@ class SeriesCache:
         self.read += 1
         # The stored copy is rounded; using it now makes a resumed run equal an unbroken one.
         return _load(path, key) or series
+
+
+def cache_file(folder: PathLike, name: str) -> Path:
+    digest = hashlib.sha256(os.fsencode(name)).hexdigest()
+    return Path(folder, digest[:2], f"{digest[2:32]}.npz")
 
 
 def _load(path: Path, key: str) -> Series | None:

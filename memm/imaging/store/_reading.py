@@ -1,32 +1,45 @@
 """The job that reads one batch of scans."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 from memm._files import PathLike
+from memm._tables import normalise_ids
 from memm._workflow import progress
+from memm.cohort import has_withdrawn
 from memm.imaging._faults import UnusableScan
 from memm.imaging._plan import batch_of
-from memm.imaging._run import Run
+from memm.imaging._run import Listing, Run
 from memm.imaging._series import Series
 from memm.imaging._settings import ImagingSettings
 from memm.imaging.sources import RunSource, source_of
 from memm.imaging.store._archive import writing_series
-from memm.imaging.store._cache import SeriesCache
+from memm.imaging.store._cache import SeriesCache, cache_file
 
 logger = logging.getLogger(__name__)
 
 
 def read_batch(
-    imaging: ImagingSettings, batch: int, batches: int, cache_folder: PathLike, out: PathLike
+    imaging: ImagingSettings,
+    batch: int,
+    batches: int,
+    cache_folder: PathLike,
+    out: PathLike,
+    withdrawals: Sequence[PathLike] = (),
 ) -> None:
     """Write the cleaned series of a batch's runs, and the reason for each run that failed."""
     source = source_of(imaging)
     assert isinstance(source, RunSource)  # no other source has batches
-    people = {p: runs for p, runs in source.list_runs().items() if batch_of(p, batches) == batch}
+    everyone = source.list_runs()
+    members = [person for person in everyone if batch_of(person, batches) == batch]
+    staying = without_withdrawn(everyone, withdrawals)
+    people = {person: staying[person] for person in members if person in staying}
     cache = _open_cache(source, cache_folder)
     with writing_series(out) as writer:
+        writer.withdrawn = len(members) - len(people)
         for person, runs in progress(people.items(), f"people in scan batch {batch}"):
             if not runs:
                 writer.add(None, id=person, reason="file absent", detail="No run was found.")
@@ -39,6 +52,21 @@ def read_batch(
                     writer.add(None, id=person, reason=fault.reason, detail=str(fault))
     failed = sum("reason" in record for record in writer.records)
     logger.info("Runs read: %d, reused: %d, failed: %d", cache.read, cache.reused, failed)
+
+
+def cache_files_in_use(
+    imaging: ImagingSettings, withdrawals: Sequence[PathLike], cache_folder: PathLike
+) -> set[Path]:
+    """The cache's files for the listed runs of everyone who has not withdrawn."""
+    return {
+        cache_file(cache_folder, _cache_name(person, run, runs))
+        for person, runs in without_withdrawn(source_of(imaging).list_runs(), withdrawals).items()
+        for run in runs
+    }
+
+
+def without_withdrawn(listing: Listing, withdrawals: Sequence[PathLike]) -> Listing:
+    return dict(compress(listing.items(), ~has_withdrawn(normalise_ids(listing), withdrawals)))
 
 
 def _open_cache(source: RunSource, folder: PathLike) -> SeriesCache:

@@ -11,6 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from memm._errors import MemmError
+from memm._tables import joined, listed
 from memm.results._contents import COORDINATES, Contents, numbers_in, selected_rows
 from memm.results.figures._style import BLUE, GREY, INK, VERMILION, Drawing, new_figure, short
 
@@ -21,11 +23,60 @@ _KEY_COLUMNS = 4
 _VIEWS = {"x": ("Side", "y", "z"), "y": ("Back", "x", "z"), "z": ("Top", "x", "y")}
 
 
+def plot_connectome(mediators: pd.DataFrame, ax: Axes | None = None, view: str = "top") -> Axes:
+    """Draw connections on a glass brain, as the report does.
+
+    Red is a positive weight and blue a negative one; a thicker line is a larger weight. At most
+    the 60 heaviest are drawn.
+
+    Parameters
+    ----------
+    mediators : pandas.DataFrame
+        A row for each connection, as in the workflow's ``mediators.tsv``: ``weight``,
+        ``region_1``, ``region_2`` and their MNI coordinates ``x_1`` to ``z_2``. Rows with a weight
+        of 0, or a ``status`` other than ``selected``, are left out.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default pyplot's current axes.
+    view : {"top", "side", "back"}, default "top"
+        The direction to look from.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import memm, pandas as pd
+    >>> from matplotlib.figure import Figure
+    >>> ends = dict(x_1=-13, y_1=11, z_1=9, x_2=25, y_2=2, z_2=0)
+    >>> edges = pd.DataFrame([dict(region_1="Caudate", region_2="Putamen", weight=0.8, **ends)])
+    >>> memm.plot_connectome(edges, Figure().add_subplot(), view="back").get_title()
+    'Back'
+    """
+    directions = {title.lower(): direction for direction, (title, _, _) in _VIEWS.items()}
+    if view not in directions:
+        raise MemmError(f"Unknown view {view!r}. Use {joined(directions, 'or')}.")
+    if absent := [
+        c for c in ("weight", "region_1", "region_2", *COORDINATES) if c not in mediators
+    ]:
+        raise MemmError(f"mediators lacks the columns {listed(absent)}. Give them for each edge.")
+    rows = selected_rows(mediators) if "status" in mediators else mediators
+    rows = rows[rows["weight"].abs() > 0].sort_values("weight", key=abs, ascending=False)
+    edges = _placed(rows).assign(supported_paths=lambda e: e.get("supported_paths", "both"))
+    if edges.empty:
+        raise MemmError("No selected connection has coordinates at both ends, so none is drawn.")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.gca()
+    _view(ax, directions[view], edges, _regions(edges))
+    return ax
+
+
 def connectome(contents: Contents) -> Drawing | None:
     fit = contents.leading
     selected = selected_rows(fit.mediators)
-    edges = selected.assign(**{name: numbers_in(selected, name) for name in COORDINATES})
-    edges = edges.dropna(subset=COORDINATES).head(_MAX_EDGES)
+    edges = _placed(selected)
     if edges.empty or not {"region_1", "region_2"} <= set(edges):
         return None
     regions = _regions(edges)
@@ -38,6 +89,8 @@ def connectome(contents: Contents) -> Drawing | None:
     )
     for direction in _VIEWS:
         _view(panels[direction], direction, edges, regions)
+        _, across, up = _VIEWS[direction]
+        _number(panels[direction], named[[across, up]].to_numpy())
     panels["key"].set_axis_off()
     for number, name in enumerate(named.index):
         column, row = divmod(number, key_rows)
@@ -62,6 +115,12 @@ def connectome(contents: Contents) -> Drawing | None:
         f"{drawn} that the {fit.method} method selected, between the centres of their regions in "
         f"MNI space. A thicker line has a larger weight.{numbered}",
     )
+
+
+def _placed(rows: pd.DataFrame) -> pd.DataFrame:
+    """The first connections whose two ends have coordinates."""
+    edges = rows.assign(**{name: numbers_in(rows, name) for name in COORDINATES})
+    return edges.dropna(subset=COORDINATES).head(_MAX_EDGES)
 
 
 def _regions(edges: pd.DataFrame) -> pd.DataFrame:
@@ -96,18 +155,18 @@ def _view(axes: Axes, direction: str, edges: pd.DataFrame, regions: pd.DataFrame
     )
     axes.add_collection(lines, autolim=False)
     axes.plot(regions[across], regions[up], "o", ms=3.5, color=INK, mew=0)
-    _number(axes, regions[[across, up]].to_numpy()[:_MAX_NAMED])
 
 
 def _outline(axes: Axes, direction: str) -> None:
     from nilearn.plotting.glass_brain import plot_brain_schematics  # takes seconds to import
 
+    users_patches = len(axes.patches)
     left, right, bottom, top = plot_brain_schematics(axes, direction)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     axes.set_axis_off()
     # One patch for each shade draws far faster than hundreds, and makes a smaller file.
     curves = defaultdict(list)
-    for patch in list(axes.patches):
+    for patch in list(axes.patches)[users_patches:]:
         curves[to_hex(patch.get_edgecolor())].append(patch.get_path())
         transform = patch.get_transform()
         patch.remove()
