@@ -9,13 +9,13 @@ from ._gzip import (
     is_gzip as is_gzip,
     open_maybe_gzipped as open_maybe_gzipped,
 )
+from ._id_column import find_id_column as find_id_column, value_columns as value_columns
 from ._ids import is_in as is_in, normalise_ids as normalise_ids, refuse_rounded as refuse_rounded
 from ._layout import UNNAMED as UNNAMED
 from ._name_lists import joined as joined, listed as listed
 from ._names import (
     ID_NAMES as ID_NAMES,
     find_column as find_column,
-    find_id_column as find_id_column,
     name_key as name_key,
     suggestion as suggestion,
 )
@@ -23,7 +23,6 @@ from ._numbers import looks_like_number as looks_like_number, to_numbers as to_n
 from ._people import (
     read_people_numbers as read_people_numbers,
     read_people_table as read_people_table,
-    value_columns as value_columns,
 )
 from ._read import (
     TableFile as TableFile,

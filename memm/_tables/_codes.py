@@ -6,7 +6,7 @@ import pandas as pd
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
 
-_CODES = (-9, -99, -999, -9999)
+_CODES = (-9, -99, -999, -9999, -121, -313, -818)  # the last three are UK Biobank's
 _MOST_CODES = 5
 
 

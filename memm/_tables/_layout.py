@@ -1,6 +1,7 @@
 """Working out from a table's first lines how it is separated and where its header is."""
 
 import csv
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,13 +13,15 @@ from memm._files import PathLike
 from memm._tables._cells import unescape
 from memm._tables._limits import MAX_COLUMNS, check_limit
 from memm._tables._names import ID_NAMES, find_column
-from memm._tables._numbers import shows_decimal_commas
+from memm._tables._numbers import MISSING_NUMBER, shows_decimal_commas
 
 SPACES = " "
 UNNAMED = "unnamed column "
 _DELIMITERS = ("\t", ";", ",", "|")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?[\d.,]*\d(e[+-]?\d+)?", re.IGNORECASE)
+_NO_ID = re.compile(r"|-|–|units?:?|id|text|none|n/?a|\(.*\)|\[.*\]", re.IGNORECASE)
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -65,13 +68,36 @@ def layout_of_rows(
     start = _header_row(rows, filled, width)
     names = [unescape(cell.strip().lstrip("\ufeff")) for cell in rows[start]]
     names[0] = names[0].removeprefix("#").strip()  # PLINK's #FID, BED's #chrom
-    below = [rows[i] for i in filled if i > start]
+    data = [i for i in filled if i > start]
+    if len(data) > 2 and _is_units(rows[data[0]], [rows[i] for i in data[1:]]):
+        _logger.warning("%s: line %d holds units, and is skipped.", path, data[0] + 1)
+        start, data = data[0], data[1:]
+    below = [rows[i] for i in data]
     if all(is_blank(row[len(names) :]) for row in below):
         names += [""] * (width - len(names))
     elif len(names) == width - 1 and row_names and _has_row_names(names, below):
         names.insert(0, "")
     names = [name or f"{UNNAMED}{i}" for i, name in enumerate(names, start=1)]
     return Layout(names, start + 1, decimal_comma=decimal_comma)
+
+
+def _is_units(row: list[str], below: list[list[str]]) -> bool:
+    """A row of units has no number, words above columns of numbers, and nobody's ID."""
+    cells = [cell.strip() for cell in row[:1000]]
+    if any(map(_NUMBER.fullmatch, cells)):
+        return False
+    over_numbers = {
+        place
+        for place, (cell, *column) in enumerate(zip(cells, *below, strict=False))
+        if cell.lower() not in MISSING_NUMBER and _are_numbers(column)
+    }
+    no_id = _NO_ID.fullmatch(cells[0]) or _are_numbers([each[0] for each in below])
+    return bool(no_id and over_numbers - {0})
+
+
+def _are_numbers(column: list[str]) -> bool:
+    filled = [cell.strip() for cell in column if cell.strip().lower() not in MISSING_NUMBER]
+    return bool(filled) and all(map(_NUMBER.fullmatch, filled))
 
 
 def _has_row_names(names: list[str], below: list[list[str]]) -> bool:

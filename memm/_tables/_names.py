@@ -12,8 +12,8 @@ from memm._tables._name_lists import listed
 
 # In order of preference. PLINK's and BGEN's family IDs (FID, ID_1) are not among them.
 ID_NAMES: tuple[str, ...] = ("eid", "f.eid", "participant.eid", "n_eid", "IID", "id")
-ID_NAMES += ("participant_id", "subject_id")
-ID_NAMES += ("sample_id", "person_id", "ID_2", "participant", "subject", "sample")
+ID_NAMES += ("participant id", "subject id")
+ID_NAMES += ("sample id", "person id", "ID_2", "participant", "subject", "sample")
 PANDAS_INDEX = "__index_level_0__"  # a nameless index, stored in Parquet
 _SPACING = re.compile(r"[\s_]+")
 
@@ -23,7 +23,10 @@ def name_key(name: object) -> str:
 
 
 def find_column(names: Iterable[str], *candidates: str) -> str | None:
-    """Give the name that matches the earliest candidate, ignoring case, spaces and `_`."""
+    """Give the name that matches the earliest candidate, ignoring case, spaces and `_`.
+
+    R's spelling of a name matches too, as `Participant.ID` does `Participant ID`.
+    """
     names = list(names)
     by_key = {name_key(name): name for name in reversed(names)}
     for candidate in candidates:
@@ -31,14 +34,13 @@ def find_column(names: Iterable[str], *candidates: str) -> str | None:
             return candidate
         if name_key(candidate) in by_key:
             return by_key[name_key(candidate)]
+        if (mangled := name_key(_as_r_spells(candidate))) in by_key:
+            return by_key[mangled]
     return None
 
 
-def find_id_column(path: PathLike, names: Sequence[str], id_column: str | None = None) -> str:
-    """Give the column that was asked for, else one named like an ID, else the first."""
-    if id_column is not None:
-        return names[positions_of(path, names, [id_column])[0]]
-    return find_column(names, *ID_NAMES, PANDAS_INDEX) or names[0]
+def _as_r_spells(name: str) -> str:
+    return re.sub(r"\W", ".", name if name[:1].isalpha() else f"X{name}")
 
 
 def positions_of(path: PathLike, names: Sequence[str], wanted: Sequence[str]) -> list[int]:
@@ -46,7 +48,12 @@ def positions_of(path: PathLike, names: Sequence[str], wanted: Sequence[str]) ->
     for position, name in enumerate(names):
         exact[name].append(position)
         loose[name_key(name)].append(position)
-    matches = {name: exact.get(name) or loose.get(name_key(name), []) for name in wanted}
+    matches = {
+        name: exact.get(name)
+        or loose.get(name_key(name))
+        or loose.get(name_key(_as_r_spells(name)), [])
+        for name in wanted
+    }
     if absent := [name for name, found in matches.items() if not found]:
         raise input_error(path, f"has no column {listed(absent)}.", suggestion(absent[0], names))
     if repeated := [name for name, found in matches.items() if len(found) > 1]:

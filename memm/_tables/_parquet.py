@@ -11,6 +11,9 @@ from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables._cells import TEXT, cleaned
 from memm._tables._limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES, check_limit
+from memm._tables._pooled import joined_lists, pooled
+
+_POOLED_ROWS = 10_000
 
 
 def parquet_names(path: PathLike) -> list[str]:
@@ -36,6 +39,24 @@ def read_parquet(path: PathLike, positions: Sequence[int]) -> pd.DataFrame:
         columns = [_plain(table[field.name]) for field in fields]
     plain = pa.table(columns, names=[field.name.strip() for field in fields])
     return plain.to_pandas(types_mapper={pa.large_string(): TEXT}.get, use_threads=False)
+
+
+def pool_parquet(path: PathLike, positions: Sequence[int]) -> pa.ChunkedArray:
+    """Join each row's filled cells with `|`. A column of lists, as Spark writes, is joined too."""
+    with _opened(path) as file:
+        check_limit(path, file.metadata.num_rows, MAX_LINES, "rows")
+        names = [file.schema_arrow.field(position).name for position in positions]
+        pieces = [
+            pooled(pa.concat_arrays([_as_text(column) for column in batch.columns]), len(names))
+            for batch in file.iter_batches(_POOLED_ROWS, columns=names, use_threads=False)
+        ]
+    return pa.chunked_array(pieces, pa.large_string())
+
+
+def _as_text(column: pa.Array) -> pa.Array:
+    return (
+        joined_lists(column) if pa.types.is_nested(column.type) else column.cast(pa.large_string())
+    )
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:

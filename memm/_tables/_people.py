@@ -1,6 +1,6 @@
 """Tables with a row for each person, indexed by ID."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,11 @@ import pyarrow as pa
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables._codes import refuse_missing_codes
+from memm._tables._id_column import find_id_column, value_columns
 from memm._tables._ids import normalise_ids, refuse_rounded
 from memm._tables._layout import UNNAMED
 from memm._tables._name_lists import listed
-from memm._tables._names import PANDAS_INDEX, find_id_column, name_key, positions_of
+from memm._tables._names import positions_of
 from memm._tables._numbers import looks_like_number, to_numbers
 from memm._tables._read import TableFile, is_margin
 
@@ -21,11 +22,18 @@ _NAME_THE_IDS = "Name the column that holds people's IDs `id`."
 
 
 def read_people_table(
-    path: PathLike, columns: Sequence[str] | None = None, *, id_column: str | None = None
+    path: PathLike,
+    columns: Sequence[str] | None = None,
+    *,
+    id_column: str | None = None,
+    pools: Mapping[str, Sequence[str]] | None = None,
 ) -> pd.DataFrame:
-    """Read a table as `read_table` does, indexed by its unique IDs."""
+    """Read a table as `read_table` does, indexed by its unique IDs.
+
+    Each of `pools` becomes one more column, which joins its columns' filled cells with `|`.
+    """
     table = TableFile(path)
-    return _read_people(table, *_choose(table, columns, id_column))
+    return _read_people(table, *_choose(table, columns, id_column), pools)
 
 
 def read_people_numbers(
@@ -60,12 +68,6 @@ def _choose(
     return id_name, value_columns(table.names, id_name)
 
 
-def value_columns(names: Sequence[str], id_name: str) -> list[str]:
-    """All but the IDs, and the row numbers that R and pandas write beside them."""
-    skipped = {id_name, f"{UNNAMED}1", "Unnamed: 0", PANDAS_INDEX}
-    return [name for name in names if name not in skipped and name_key(name) != "fid"]
-
-
 def _require_header(table: TableFile, id_name: str) -> None:
     """Taking the first person for the header would lose them without a word."""
     last_names = pd.Series(table.names[1:][-20:], dtype=object)
@@ -78,11 +80,16 @@ def _require_header(table: TableFile, id_name: str) -> None:
         )
 
 
-def _read_people(table: TableFile, id_name: str, names: list[str]) -> pd.DataFrame:
-    frame = table.read([id_name, *names])
+def _read_people(
+    table: TableFile,
+    id_name: str,
+    names: list[str],
+    pools: Mapping[str, Sequence[str]] | None = None,
+) -> pd.DataFrame:
+    frame = table.read([id_name, *names], pools)
     ids = _checked_ids(table.path, frame[id_name])
     kept = [n for n in names if not (is_margin(n, True) and frame[n].isna().all())]
-    return frame[kept].set_axis(ids)
+    return frame[[*kept, *(pools or {})]].set_axis(ids)
 
 
 def _read_plain_numbers(table: TableFile, id_name: str, names: list[str]) -> pd.DataFrame | None:

@@ -1,7 +1,7 @@
 """Reading a header, a table or a list from any accepted kind of file."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 
 import pandas as pd
 import pyarrow as pa
@@ -12,7 +12,8 @@ from memm._tables._cells import TEXT, cleaned, unescape
 from memm._tables._layout import UNNAMED, layout_of_rows
 from memm._tables._limits import MAX_CELLS, MAX_LINES, MAX_TITLE_LINES, check_limit
 from memm._tables._names import positions_of
-from memm._tables._parquet import parquet_names, read_parquet
+from memm._tables._parquet import parquet_names, pool_parquet, read_parquet
+from memm._tables._pooled import pooled
 from memm._tables._source import kind_of, open_text
 from memm._tables._text import lines_of, row_batches, text_batches, text_layout
 from memm._tables._workbook import workbook_rows
@@ -38,6 +39,37 @@ class TableFile:
 
     def batches(self, positions: Sequence[int]) -> Iterator[pa.Array]:
         """Yield cleaned text for some rows at a time, column after column. Not for Parquet."""
+        return map(cleaned, self._raw_batches(positions))
+
+    def head(self, columns: Sequence[str], rows: int) -> pd.DataFrame:
+        """Read the first rows, and little of the rest."""
+        if self.kind == "parquet":
+            return self.read(columns).head(rows)
+        chunks = self._chunks(positions_of(self.path, self.names, columns), [], rows)
+        return self._frame(dict(zip(columns, chunks, strict=True))).head(rows)
+
+    def read(
+        self, columns: Sequence[str] | None = None, pools: Mapping[str, Sequence[str]] | None = None
+    ) -> pd.DataFrame:
+        wanted = self.names if columns is None else list(dict.fromkeys(columns))
+        positions = positions_of(self.path, self.names, wanted)
+        if not positions:
+            return pd.DataFrame()
+        pools = pools or {}
+        pool_positions = [positions_of(self.path, self.names, pool) for pool in pools.values()]
+        if self.kind == "parquet":
+            frame = read_parquet(self.path, positions).set_axis(wanted, axis="columns")
+            for name, pool in zip(pools, pool_positions, strict=True):
+                frame[name] = pd.array(pool_parquet(self.path, pool), dtype=TEXT)
+            return frame
+        chunks = self._chunks(positions, pool_positions)
+        frame = self._frame(dict(zip([*wanted, *pools], chunks, strict=True)))
+        if columns is None:
+            unnamed = [name for name in wanted if name.startswith(UNNAMED)]
+            frame = frame.drop(columns=[name for name in unnamed if frame[name].isna().all()])
+        return frame
+
+    def _raw_batches(self, positions: Sequence[int]) -> Iterator[pa.Array]:
         if self.kind == "workbook":
             rows = islice(enumerate(self._rows, start=1), self._layout.lines_before_data, None)
             batches = row_batches(self.path, rows, len(self.names), positions)
@@ -47,26 +79,33 @@ class TableFile:
         for batch in batches:
             cells += len(batch)
             check_limit(self.path, cells, MAX_CELLS, "cells in the columns needed")
-            yield cleaned(batch)
+            yield batch
 
-    def read(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
-        wanted = self.names if columns is None else list(dict.fromkeys(columns))
-        positions = positions_of(self.path, self.names, wanted)
-        if not positions:
-            return pd.DataFrame()
-        if self.kind == "parquet":
-            return read_parquet(self.path, positions).set_axis(wanted, axis="columns")
-        chunks: list[list[pa.Array]] = [[] for _ in positions]
-        for batch in self.batches(positions):
-            rows = len(batch) // len(positions)
-            for i, column in enumerate(chunks):
-                column.append(batch.slice(i * rows, rows))
-        arrays = [pa.chunked_array(column, pa.large_string()) for column in chunks]
+    def _chunks(
+        self, positions: list[int], pools: list[list[int]], enough_rows: int = MAX_LINES
+    ) -> list[list[pa.Array]]:
+        """Give the pieces of each column, and then those of each pool."""
+        every_position = [*positions, *chain.from_iterable(pools)]
+        chunks: list[list[pa.Array]] = [[] for _ in range(len(positions) + len(pools))]
+        for batch in self._raw_batches(every_position):
+            rows = len(batch) // len(every_position)
+            start = len(positions) * rows
+            cells = cleaned(batch.slice(0, start))
+            for i in range(len(positions)):
+                chunks[i].append(cells.slice(i * rows, rows))
+            for pieces, pool in zip(chunks[len(positions) :], pools, strict=True):
+                pieces.append(pooled(batch.slice(start, len(pool) * rows), len(pool)))
+                start += len(pool) * rows
+            enough_rows -= rows
+            if enough_rows < 0:
+                break
+        return chunks
+
+    def _frame(self, chunks: dict[str, list[pa.Array]]) -> pd.DataFrame:
         frame = pd.DataFrame(
             {
-                name: pd.array(array, dtype=TEXT)
-                for name, array in zip(wanted, arrays, strict=True)
-                if columns is not None or not is_margin(name, array.null_count == len(array))
+                name: pd.array(pa.chunked_array(pieces, pa.large_string()), dtype=TEXT)
+                for name, pieces in chunks.items()
             }
         )
         if self.decimal_comma:
