@@ -26,6 +26,7 @@ dependencies:
       - pyarrow>=17
       - pyliftover>=0.4.1
       - pyyaml>=6.0
+      - rich>=13
       - scikit-learn>=1.6
       - scipy>=1.13
       - snakemake>=9.27,<10

@@ -22,7 +22,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     ["__main__"],
     ["cli"],
-    ["_check", "_manual", "datasets"],
+    ["_study", "_manual", "datasets"],
     ["analysis", "simulation", "demo"],
     ["results"],
     ["genetics", "imaging"],
@@ -36,8 +36,6 @@ LAYERS = [
 HEIGHT = {part: -depth for depth, parts in enumerate(LAYERS) for part in parts}
 # The model works on arrays alone. It shares the helpers that list names in messages.
 MODEL_MAY_IMPORT = {"_errors", "_tables"}
-# `memm run` checks the inputs before it starts Snakemake.
-UPWARD_EXCEPTIONS = {("_workflow", "_check")}
 _IMPORT_IN_RULES = re.compile(r"^ *(from memm\S* import (?:\([^)]*\)|.*)|import memm.*)", re.M)
 
 
@@ -95,7 +93,7 @@ def passes_a_door(each):
 
 def breaks_the_layers(each):
     source, target = part_of(each.importer), target_of(each)
-    if not source or target in ("", source) or (source, target) in UPWARD_EXCEPTIONS:
+    if not source or target in ("", source):
         return False
     return target not in MODEL_MAY_IMPORT if source == "model" else HEIGHT[target] >= HEIGHT[source]
 
@@ -120,9 +118,7 @@ def test_no_modules_import_each_other_in_a_circle(imports):
     doors = {(e.importer, e.name): e.module for e in imports if e.file.endswith(".pyi")}
     graph = {}
     for each in imports:
-        if each.file.endswith(".py") and (
-            (part_of(each.importer), target_of(each)) not in UPWARD_EXCEPTIONS
-        ):
+        if each.file.endswith(".py"):
             module = each.module
             while doors.get((module, each.name), module) != module:
                 module = doors[module, each.name]

@@ -1,4 +1,4 @@
-# The simulation study of Wang, Slud and Ma. See docs/simulation.md.
+# The simulation study of Wang, Slud and Ma. See `memm manual simulation`.
 
 import sys
 
@@ -12,16 +12,15 @@ include: "rules/resources.smk"
 
 from memm import __version__
 from memm._errors import MemmError
-from memm.settings import load_settings
+from memm._workflow import supervise, workflow_settings
 from memm.settings import read_schema
 from memm.simulation import BATCH, METHODS, STUDIES, batch_files
 
+SETTINGS = workflow_settings(
+    workflow, config, shipped("config/simulation.yaml"), read_schema("simulation")
+)
+supervise(workflow)
 try:
-    SETTINGS = load_settings(
-        workflow.configfiles or [ROOT / "config" / "simulation.yaml"],
-        workflow.config_settings.config,
-        read_schema("simulation"),
-    )
     BATCHES = batch_files(SETTINGS)
 except MemmError as error:
     sys.exit(f"memm: error: {error}")

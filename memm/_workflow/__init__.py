@@ -1,4 +1,8 @@
-"""All that knows Snakemake: the launcher, the folder's lock, jobs' logs and files' stamps."""
+"""All that knows Snakemake: starting and following a run, its lock, and what is out of date.
+
+`memm run` starts a `Launcher`. The Snakefile calls `workflow_settings` and `supervise`, which
+decides from memm's records which jobs must run. Each job runs inside `job`.
+"""
 
 import lazy_loader
 

@@ -13,8 +13,11 @@ from typing import TypeVar
 
 from memm._errors import MemmError
 from memm._files import PathLike
+from memm._workflow._events import send
 
 Item = TypeVar("Item")
+
+ERROR_PREFIX = "memm: error: "
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -24,6 +27,7 @@ _THREAD_VARIABLES = (
 )
 _FAILED = "The job failed: "
 _FAILURE = re.compile(f" CRITICAL {_FAILED}(.*?)(?:\nTraceback |\\Z)", re.DOTALL)
+_WARNING = re.compile(r"^\d{4}-\S+ \S+ WARNING (.*)", re.MULTILINE)
 _SECONDS_BETWEEN_REPORTS = 30
 
 _progress = logging.getLogger("memm.progress")
@@ -48,6 +52,7 @@ def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
         logging.captureWarnings(True)
         logger.setLevel(logging.INFO)
         show_progress(str(Path(log_path).with_suffix("")).removeprefix("logs/"))
+        _progress.addHandler(_ToLauncher(str(log_path)))
         with threadpool_limits(threads):
             yield
     except KeyboardInterrupt:
@@ -57,7 +62,16 @@ def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
         logger.critical("%s%s", _FAILED, cause or repr(error), exc_info=cause is None)
         if cause is None:
             raise
-        sys.exit(f"memm: error: {cause}")
+        sys.exit(ERROR_PREFIX + cause)
+
+
+class _ToLauncher(logging.Handler):
+    def __init__(self, log: str) -> None:
+        super().__init__()
+        self._log = log
+
+    def emit(self, record: logging.LogRecord) -> None:
+        send("progress", log=self._log, note=record.getMessage())
 
 
 def plain_cause(error: Exception) -> str | None:
@@ -77,12 +91,23 @@ def failures_since(start: float, folder: PathLike) -> Iterator[tuple[Path, str]]
     """Yield each distinct cause in the logs written since `start`, with one log that has it."""
     seen = set()
     for log in sorted(Path(folder).rglob("*.log")):
-        if log.stat().st_mtime >= start:
-            found = _FAILURE.search(log.read_text(encoding="utf-8", errors="replace"))
-            cause = found[1].strip() if found else None
-            if cause and cause not in seen:
-                seen.add(cause)
-                yield log, cause
+        if log.stat().st_mtime >= start and (cause := cause_in(log)) and cause not in seen:
+            seen.add(cause)
+            yield log, cause
+
+
+def cause_in(log: Path) -> str | None:
+    found = _FAILURE.search(_text_of(log))
+    return found[1].strip() if found else None
+
+
+def warnings_in(log: Path) -> list[str]:
+    """The first line of each warning."""
+    return _WARNING.findall(_text_of(log))
+
+
+def _text_of(log: Path) -> str:
+    return log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
 
 
 def show_progress(label: str) -> None:

@@ -1,67 +1,69 @@
-"""One run at a time in a folder, and clearing up after a run that was killed."""
+"""One run at a time in a folder, and clearing up after a run that was killed.
 
+The kernel frees this lock when its holders die, whereas Snakemake's own stays behind. A working
+run also writes its host in the file, so a free lock that names a host marks a killed run.
+"""
+
+import atexit
 import fcntl
-import shutil
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple, TextIO
 
 from memm._errors import input_error
 
+STATE = Path(".snakemake", "memm")
+
+
+class Claim(NamedTuple):
+    descriptor: int  # a child process that inherits it holds the folder too
+    killed_here: bool  # the last run was killed on this host, and no job can have outlived it
+
 
 @contextmanager
-def claimed(directory: Path, unlocking: bool, unlock_command: str) -> Iterator[int]:
-    """Hold the folder, and yield a descriptor through which Snakemake holds it too.
-
-    The kernel frees this claim when its holders die, whereas Snakemake's own lock stays behind.
-    That tells a killed run from a live one, but only for runs that memm started on this host.
-    """
-    state = directory / ".snakemake"
-    (state / "memm").mkdir(parents=True, exist_ok=True)
-    with (state / "memm" / "run.lock").open("a+") as claim:
-        claim.seek(0)
-        last_host = claim.read().strip()
-        try:
-            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            exclusive = True
-        except BlockingIOError:
-            raise input_error(
-                directory,
-                "another run is working in this folder.",
-                "Wait for it to end, or choose another folder with --directory.",
-            ) from None
-        except OSError:  # some cluster file systems have no locks
-            exclusive = False
-        if _locked(state):
-            died_here = exclusive and last_host == socket.gethostname()
-            if not (unlocking or (died_here and not _has_cluster_jobs(state))):
-                raise input_error(
-                    directory,
-                    "is locked by a run that was killed or is still going.",
-                    f"Once it and its cluster jobs have ended, clear the lock:\n  {unlock_command}",
-                )
-            _clear_up(directory)
-        claim.truncate(0)
-        print(socket.gethostname(), file=claim, flush=True)
-        yield claim.fileno()
-        if not _locked(state):
-            claim.truncate(0)
+def claimed(directory: Path) -> Iterator[Claim]:
+    with _opened(directory) as file:
+        has_locks = _lock(file, fcntl.LOCK_EX, directory)
+        file.seek(0)
+        yield Claim(file.fileno(), has_locks and file.read().strip() == socket.gethostname())
 
 
-def _locked(state: Path) -> bool:
-    return any((state / "locks").glob("*.lock"))
+def note_run(directory: Path, on_cluster: bool, held: bool) -> None:
+    """Mark the folder until this process ends. `held` says that `memm run` has locked it."""
+    file = _opened(directory)
+    if not held:
+        _lock(file, fcntl.LOCK_SH, directory)  # Snakemake's lock parts two plain runs
+    file.truncate(0)
+    print(socket.gethostname(), "and a cluster" * on_cluster, file=file, flush=True)
+    atexit.register(file.truncate, 0)
 
 
-def _has_cluster_jobs(state: Path) -> bool:
-    """Whether a job was unfinished under a scheduler, where it outlives the run."""
-    markers = (path for path in (state / "incomplete").rglob("*") if path.is_file())
-    return any('"external_jobid": "' in marker.read_text() for marker in markers)
-
-
-def _clear_up(directory: Path) -> None:
-    shutil.rmtree(directory / ".snakemake" / "locks")
+def clear_up(directory: Path) -> None:
+    """Remove what a killed run left unfinished."""
     for folder in ("intermediate", "results"):
         for partial in (directory / folder).rglob(".partial-*"):
             if partial.is_file():
                 partial.unlink()
+    with _opened(directory) as file:
+        file.truncate(0)
+
+
+def _opened(directory: Path) -> TextIO:
+    (directory / STATE).mkdir(parents=True, exist_ok=True)
+    return (directory / STATE / "run.lock").open("a+")
+
+
+def _lock(file: TextIO, kind: int, directory: Path) -> bool:
+    try:
+        fcntl.flock(file, kind | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise input_error(
+            directory,
+            "another run is working in this folder.",
+            "Wait for it to end, or choose another folder with --directory.",
+        ) from None
+    except OSError:  # some cluster file systems have no locks
+        return False
+    return True

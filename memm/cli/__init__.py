@@ -7,7 +7,7 @@ import typer
 from typer import Exit, Option
 
 import memm
-from memm._workflow import plain_cause, show_progress
+from memm._workflow import ERROR_PREFIX, plain_cause, show_progress
 from memm.cli import _genetics, _imaging, _manual, _mediation, _study
 
 __all__ = ["main"]
@@ -31,7 +31,7 @@ def main() -> None:
         cause = plain_cause(error)
         if cause is None:
             raise
-        sys.exit(f"memm: error: {cause}")
+        sys.exit(ERROR_PREFIX + cause)
 
 
 def _show_version(wanted: bool) -> None:

@@ -17,6 +17,10 @@ _Configs = Annotated[
     list[Path],
     Option("--config", metavar="FILE", help="The config. Repeat it to lay one file over another."),
 ]
+_Directory = Annotated[
+    Path | None, Option(metavar="DIR", help="Where to work. [default: the config's folder]")
+]
+_Verbose = Annotated[bool, Option("--verbose", help="Show all that Snakemake says.")]
 
 
 @commands.command("demo", **_FORWARDING)
@@ -24,15 +28,15 @@ def _demo(
     context: Context,
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write; it must come first.")],
     seed: Annotated[int | None, Option(min=0, help="The cohort's seed. [default: 0]")] = None,
+    verbose: _Verbose = False,
 ) -> None:
     """Make a synthetic cohort in DIR and run the workflow there."""
     if str(folder).startswith("-"):
         raise typer.BadParameter("give DIR before Snakemake's options.")
-    from memm._check import require_sound_inputs
-    from memm._workflow import run_workflow
+    from memm._study import run_study
     from memm.demo import prepare_demo
 
-    raise Exit(run_workflow([prepare_demo(folder, seed)], None, context.args, require_sound_inputs))
+    raise Exit(run_study([prepare_demo(folder, seed)], None, context.args, True, verbose))
 
 
 @commands.command("init")
@@ -46,7 +50,7 @@ def _init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 @commands.command("check")
 def _check(configs: _Configs) -> None:
     """Read every input's header; report overlaps and faults."""
-    from memm._check import check_inputs, faults_error
+    from memm._study import check_inputs, faults_error
     from memm.settings import load_settings
 
     report, faults = check_inputs(load_settings(configs))
@@ -60,17 +64,14 @@ def _check(configs: _Configs) -> None:
 def _run(
     context: Context,
     configs: _Configs,
-    directory: Annotated[
-        Path | None, Option(metavar="DIR", help="Where to work. [default: the config's folder]")
-    ] = None,
+    directory: _Directory = None,
     check: Annotated[bool, Option(help="Check the inputs first.")] = True,
+    verbose: _Verbose = False,
 ) -> None:
     """Run the config's analyses, or resume them."""
-    from memm._check import require_sound_inputs
-    from memm._workflow import run_workflow
+    from memm._study import run_study
 
-    checker = require_sound_inputs if check else None
-    raise Exit(run_workflow(configs, directory, context.args, checker))
+    raise Exit(run_study(configs, directory, context.args, check, verbose))
 
 
 @commands.command("simulate", **_FORWARDING)
@@ -78,8 +79,10 @@ def _simulate(
     context: Context,
     config: Annotated[Path | None, Option(metavar="FILE", help="The study's config.")] = None,
     directory: Annotated[Path, Option(metavar="DIR", help="Where to work.")] = Path(),
+    verbose: _Verbose = False,
 ) -> None:
     """Run the simulation study."""
-    from memm._workflow import run_simulation
+    from memm._workflow import Launcher, Options
 
-    raise Exit(run_simulation(config, directory, context.args))
+    launcher = Launcher("workflow/simulation.smk", config, directory)
+    raise Exit(launcher.run(Options(context.args), verbose))

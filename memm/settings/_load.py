@@ -47,7 +47,7 @@ def given_settings(
     settings = _merged(settings, extra)
     faults += schema_faults(settings, schema) + _folder_clashes(settings.get("analyses"))
     if faults:
-        names = " + ".join(map(str, paths))
+        names = " + ".join(map(str, paths)) or "The workflow's config"
         if len(faults) == 1:
             raise MemmError(f"{names}: {faults[0]}")
         raise MemmError("\n  - ".join([f"{names}: {len(faults)} faults.", *faults]))

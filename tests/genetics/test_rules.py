@@ -97,7 +97,7 @@ def test_snakemake_leaves_other_analyses_alone_when_one_adds_a_tissue(study, tmp
 
     def written():
         snakemake(tmp_path, genetics, analyses, *(f"results/{a}/grex_qc.tsv" for a in analyses))
-        files = [*tmp_path.glob("intermediate/grex/*/*.json"), *tmp_path.glob("results/*/*")]
+        files = [*tmp_path.glob("intermediate/grex/*/*.json"), *tmp_path.glob("results/*/*.tsv")]
         return {path: path.stat().st_mtime_ns for path in files}
 
     before = written()

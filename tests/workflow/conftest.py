@@ -7,20 +7,51 @@ import pytest
 pytest.register_assert_rewrite("tests.workflow.harness")
 
 from tests.workflow.harness import MEMM, run  # noqa: E402
+from tests.workflow.tiny import write_tiny_study  # noqa: E402
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder that all tests and workers share; output.txt holds what `make` returned."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder = shared / name
+    with (shared / f"{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "output.txt").exists():
+            output = make(folder)
+            (folder / "output.txt").write_text(output)
+    return folder
 
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The default demo, run once for all tests and workers, in a folder named with spaces."""
-    shared = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        shared = shared.parent
-    folder = shared / "finished demo"
-    with (shared / "demo.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (folder / "output.txt").exists():
-            output = run(*MEMM, "demo", folder, "--cores", 2)
-            (folder / "output.txt").write_text(output)
+    """The default demo, in a folder named with spaces."""
+    return made_once(tmp_path_factory, "finished demo", lambda to: run(*MEMM, "demo", to, "-c2"))
+
+
+@pytest.fixture(scope="session")
+def tiny_finished(tmp_path_factory):
+    def make(folder):
+        return run(*MEMM, "run", "--config", write_tiny_study(folder) / "config.yaml", "-c2")
+
+    return made_once(tmp_path_factory, "tiny study", make)
+
+
+@pytest.fixture
+def tiny(tiny_finished, tmp_path):
+    """A copy of the finished tiny study, free to change."""
+    return shutil.copytree(tiny_finished, tmp_path / "my study")
+
+
+@pytest.fixture
+def tiny_unstarted(tiny):
+    return emptied(tiny)
+
+
+def emptied(folder):
+    for name in (".snakemake", "intermediate", "logs", "results"):
+        shutil.rmtree(folder / name)
     return folder
 
 
@@ -35,6 +66,4 @@ def project(finished, tmp_path):
 @pytest.fixture
 def unstarted(project):
     """The demo's data and config, with nothing computed."""
-    for name in (".snakemake", "intermediate", "logs", "results"):
-        shutil.rmtree(project / name)
-    return project
+    return emptied(project)

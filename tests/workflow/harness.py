@@ -34,7 +34,7 @@ def run(*command, ok=True, **how):
 
 
 def run_project(folder, *options, **how):
-    return run(*MEMM, "run", "--config", folder / "config.yaml", *options, **how)
+    return run(*MEMM, "run", "--verbose", "--config", folder / "config.yaml", *options, **how)
 
 
 def jobs_in(output):

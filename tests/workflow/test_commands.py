@@ -7,12 +7,11 @@ import pytest
 import typer
 
 from memm import cli
-from memm._workflow._launcher import _with_profile
 from memm.analysis._command import fit_command
 from memm.genetics.grex._command import grex_command
 from memm.imaging._command import connectivity_command
 from memm.settings._load import load_settings
-from tests.workflow.harness import MEMM, ROOT, edit_config, run, run_project, summary
+from tests.workflow.harness import MEMM, edit_config, run, run_project, summary
 
 
 @pytest.mark.parametrize(
@@ -118,17 +117,3 @@ def test_directory_moves_the_work_but_not_the_paths(finished, tmp_path):
     target = "intermediate/imaging/people.tsv"
     run_project(finished, "--directory", "elsewhere", "--no-check", target, cwd=tmp_path)
     assert (tmp_path / "elsewhere" / target).read_text() == (finished / target).read_text()
-
-
-@pytest.mark.parametrize(
-    ("given", "profile"),
-    [
-        ([], ROOT / "workflow/profiles/local"),
-        (["--profile=slurm"], ROOT / "workflow/profiles/slurm"),
-        (["--profile", "./slurm"], "./slurm"),
-        (["--executor", "slurm"], "slurm"),
-    ],
-)
-def test_the_choice_of_profile(given, profile, monkeypatch):
-    monkeypatch.delenv("SNAKEMAKE_PROFILE", raising=False)
-    assert _with_profile(given)[1:] == [str(profile)]

@@ -78,7 +78,7 @@ def test_plain_snakemake_plans_the_demo_from_a_bare_checkout(tmp_path):
 
 def test_every_job_declares_a_log_memory_and_time(finished):
     jobs = re.findall(
-        r"^localrule (\w+):\n((?:    .*\n)+)", (finished / "output.txt").read_text(), re.M
+        r"^localrule (\w+):\n((?:    .*\n)+)", (finished / "logs/memm.log").read_text(), re.M
     )
     assert len(jobs) > 15
     for rule, description in jobs:

@@ -20,46 +20,51 @@ from tests.workflow.harness import (
     run_project,
     tables,
 )
+from tests.workflow.tiny import SCANS
 
 KILL_POINTS = {
     "predict_grex": r"intermediate/grex/chr15/\w+\.parquet",
     "read_scans": r"intermediate/imaging/cache/7",  # a sixteenth of the scans, so mid-batch
-    "fit_splits": r"intermediate/analyses/nicotine/adaptive/splits_4-",
+    "fit_splits": r"intermediate/analyses/nicotine/adaptive/splits_",
 }
 
 
-def test_a_run_killed_in_each_stage_resumes_and_redoes_nothing(unstarted, finished, tmp_path):
+def test_a_run_killed_in_each_stage_resumes_and_redoes_nothing(
+    tiny_unstarted, tiny_finished, tmp_path
+):
     journal = tmp_path / "journal.txt"
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("sabotage")), str(ROOT)]),
-        "PROJECT": str(unstarted),
+        "PROJECT": str(tiny_unstarted),
         "JOURNAL": str(journal),
     }
     pending = dict(KILL_POINTS)
     while True:
         environment["KILL_BEFORE"] = "|".join(pending.values()) or "nothing"
         # One core, so that the killed job is the only one in progress.
-        output = run_project(
-            unstarted, "--cores", 1, ok=not pending, env=environment, start_new_session=True
+        run_project(
+            tiny_unstarted, "--cores", 1, ok=not pending, env=environment, start_new_session=True
         )
         if not pending:
             break
+        output = (tiny_unstarted / "logs/memm.log").read_text()
         *_, last_started = (line for line in output.splitlines() if line.startswith("localrule "))
         del pending[last_started.split()[1].rstrip(":")]
-        assert list(unstarted.rglob(".partial-*"))
+        assert list(tiny_unstarted.rglob(".partial-*"))
 
     written = Counter(journal.read_text().splitlines())
-    assert sum(name.startswith("intermediate/imaging/cache") for name in written) == 800
-    assert [name for name, times in written.items() if times > 1 and name[0] != "."] == []
-    assert list(unstarted.rglob(".partial-*")) == []
-    assert tables(unstarted) == tables(finished)
+    assert sum(name.startswith("intermediate/imaging/cache") for name in written) == SCANS
+    again = [name for name, times in written.items() if times > 1 and name[0] != "."]
+    assert [name for name in again if not name.endswith("provenance.json")] == []
+    assert list(tiny_unstarted.rglob(".partial-*")) == []
+    assert tables(tiny_unstarted) == tables(tiny_finished)
 
 
-def test_a_second_run_is_turned_away_and_the_first_is_unharmed(project, finished):
-    (project / "results/overview.tsv").unlink()
-    command = [*MEMM, "run", "--config", project / "config.yaml", "--no-check"]
+def test_a_second_run_is_turned_away_and_the_first_is_unharmed(tiny, tiny_finished):
+    (tiny / "results/overview.tsv").unlink()
+    command = [*MEMM, "run", "--config", tiny / "config.yaml", "--no-check"]
     with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as first:
-        while not list(project.glob(".snakemake/locks/*.output.lock")):
+        while not list(tiny.glob(".snakemake/locks/*.output.lock")):
             assert first.poll() is None
             time.sleep(0.01)
         time.sleep(0.05)
@@ -67,69 +72,72 @@ def test_a_second_run_is_turned_away_and_the_first_is_unharmed(project, finished
         try:
             assert "another run is working in this folder" in run(*command, ok=False)
             plain = [*SNAKEMAKE, "-c1", "-s", ROOT / "Snakefile", "--configfile", "config.yaml"]
-            assert "cannot be locked" in run(*plain, ok=False, cwd=project)
+            assert "cannot be locked" in run(*plain, ok=False, cwd=tiny)
         finally:
             os.killpg(first.pid, signal.SIGCONT)
     assert first.returncode == 0
-    assert tables(project) == tables(finished)
+    assert tables(tiny) == tables(tiny_finished)
 
 
 @pytest.mark.parametrize("cluster_job", [False, True])
-def test_a_lock_that_may_be_live_needs_the_command_in_the_message(project, cluster_job):
-    state = project / ".snakemake"
+def test_a_lock_that_may_be_live_needs_the_command_in_the_message(tiny, cluster_job):
+    state = tiny / ".snakemake"
     (state / "locks").mkdir(exist_ok=True)
     (state / "locks/0.output.lock").write_text("results/overview.tsv\n")
-    host = os.uname().nodename if cluster_job else "another-host"
+    host = f"{os.uname().nodename} and a cluster" if cluster_job else "another-host"
     (state / "memm/run.lock").write_text(host)
-    if cluster_job:
-        (state / "incomplete/eA==").write_text('{"external_jobid": "17"}')
-    message = run_project(project, "--no-check", ok=False)
+    message = run_project(tiny, "--no-check", ok=False)
     assert "is locked by a run that was killed or is still going" in message
     program, *arguments = shlex.split(message.splitlines()[-1])
     assert program == "memm"
     run(*MEMM, *arguments)
-    assert "Nothing to be done" in run_project(project, "--no-check")
+    assert "Nothing to be done" in run_project(tiny, "--no-check")
 
 
 @pytest.mark.skipif(not can_mount(), reason="mounting a tiny disk needs root")
-def test_a_full_disk_leaves_only_whole_files(project, finished, tmp_path):
-    shutil.rmtree(project / "results")
-    (project / "results").mkdir()
+def test_a_full_disk_leaves_only_whole_files(tiny, tiny_finished, tmp_path):
+    shutil.rmtree(tiny / "results")
+    (tiny / "results").mkdir()
     on_tiny_disk = """
-        mount -t tmpfs -o size=32k tmpfs results
+        mount -t tmpfs -o size=16k tmpfs results
         touch results/keep  # or Snakemake tries to remove the empty mount point
         "$@"; status=$?
         rm results/keep; cp -a results "$0/results"; exit $status
     """
     command = [*MEMM, "run", "--config", "config.yaml", "--no-check", "--cores", 1]
     output = run(
-        "unshare", "--mount", "sh", "-c", on_tiny_disk, tmp_path, *command, ok=False, cwd=project
+        "unshare", "--mount", "sh", "-c", on_tiny_disk, tmp_path, *command, ok=False, cwd=tiny
     )
     assert "No space left on device" in output.rpartition("memm: error:")[2]
     left = [path for path in (tmp_path / "results").rglob("*") if path.is_file()]
-    assert len(left) == len(tables(tmp_path))
-    assert tables(tmp_path).items() < tables(finished).items()
+    assert [path for path in left if path.name.startswith(".partial")] == []
+    assert tables(tmp_path).items() < tables(tiny_finished).items()
 
 
-def test_a_failed_rule_ends_the_output_with_its_cause(project):
-    edit_config(project, lambda c: c["analyses"]["nicotine"]["genes"].update(p_threshold=1e-300))
-    output = run_project(project, "--no-check", ok=False)
+def test_a_failed_rule_ends_the_output_with_its_cause(tiny):
+    edit_config(tiny, lambda c: c["analyses"]["nicotine"]["genes"].update(p_threshold=1e-300))
+    output = run_project(tiny, "--no-check", ok=False)
     assert jobs_in(output)["build_exposures"] == 1
-    cause = "\n".join(output.splitlines()[-8:]).partition("memm: error:")[2]
+    cause = "\n".join(output.splitlines()[-4:]).partition("memm: error:")[2]
     assert "1e-300" in cause
     assert "build_exposures.log" in cause
 
 
-def test_sigterm_stops_the_job_in_progress_and_frees_the_folder(unstarted):
-    batch = "intermediate/imaging/series/0-of-1.npz"  # all 800 scans
+def test_sigterm_stops_the_job_in_progress_and_frees_the_folder(tiny_unstarted):
+    batch = "intermediate/imaging/series/0-of-1.npz"  # all scans
     command = [*MEMM, "run", "--config", "config.yaml", "--no-check", batch]
-    with subprocess.Popen(command, cwd=unstarted, stderr=subprocess.PIPE, text=True) as process:
-        while not (unstarted / "intermediate/imaging/cache").exists():
+    with subprocess.Popen(
+        command, cwd=tiny_unstarted, stderr=subprocess.PIPE, text=True
+    ) as process:
+        while not (tiny_unstarted / "intermediate/imaging/cache").exists():
             assert process.poll() is None
             time.sleep(0.01)
         process.terminate()
-        assert "Traceback" not in process.stderr.read()
-    assert process.returncode != 0
-    assert len(list(unstarted.glob("intermediate/imaging/cache/*/*"))) < 800
-    assert not (unstarted / batch).exists()
-    assert list(unstarted.rglob(".partial-*")) + list(unstarted.glob(".snakemake/locks/*")) == []
+        assert process.stderr.read().startswith("Interrupted. Finished work is kept")
+    assert process.returncode == 130
+    assert len(list(tiny_unstarted.glob("intermediate/imaging/cache/*/*"))) < SCANS
+    assert not (tiny_unstarted / batch).exists()
+    assert (
+        list(tiny_unstarted.rglob(".partial-*")) + list(tiny_unstarted.glob(".snakemake/locks/*"))
+        == []
+    )

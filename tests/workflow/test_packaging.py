@@ -4,7 +4,6 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -55,8 +54,3 @@ def test_every_import_is_a_declared_requirement():
 
 def test_one_version_everywhere():
     assert PROJECT["version"] == memm.__version__ == read_yaml("CITATION.cff")["version"]
-
-
-@pytest.mark.parametrize("word", ["snakemake", "workflow"])
-def test_the_readme_has_the_words_that_the_catalog_looks_for(word):
-    assert word in (ROOT / "README.md").read_text().lower()

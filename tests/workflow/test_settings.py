@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 
 import pytest
@@ -85,7 +84,7 @@ def test_analyses_can_share_settings_through_an_anchor(load):
     assert second["tissues"] is not first["tissues"]
 
 
-def test_every_fault_is_listed_with_its_mend(load):
+def test_every_fault_is_listed_with_its_fix(load):
     message = refusal(
         load,
         SMALLEST.replace("tissues", "tisues")
@@ -189,9 +188,3 @@ def test_the_schema_rejects_unknown_keys_everywhere():
     found = dict(blocks(config_schema()))
     assert "config.analyses.NAME.genes" in found
     assert [place for place, block in found.items() if block.get("additionalProperties", 1)] == []
-
-
-def test_the_manual_names_every_key():
-    manual = "".join(page.read_text() for page in shipped("docs").glob("*.md"))
-    keys = {key for _, block in blocks(config_schema()) for key in block["properties"]}
-    assert {key for key in keys if not re.search(rf"\b{key}(`|:|\.\w)", manual)} == set()

@@ -9,31 +9,31 @@ from pathlib import Path
 include: "resources.smk"
 
 
-from memm._errors import MemmError
-from memm._files import read_json
-from memm._workflow import failures_since
-from memm.analysis import headline
-from memm.settings import load_settings
+from memm._study import answer
+from memm._workflow import ERROR_PREFIX, failures_since, has_listener
+from memm._workflow import supervise, workflow_settings
 
 STARTED = time.time()
 
 # A `configfile:` directive would merge the demo's analyses into the user's own.
-IS_DEMO = not workflow.configfiles
-try:
-    SETTINGS = load_settings(
-        workflow.configfiles or [ROOT / "config" / "config.yaml"],
-        workflow.config_settings.config,
-    )
-except MemmError as error:
-    sys.exit(f"memm: error: {error}")
-
+SETTINGS = workflow_settings(workflow, config, shipped("config/config.yaml"))
 ANALYSES = SETTINGS["analyses"]
-DEMO_NOTICE = str(Path(SETTINGS["phenotypes"]["table"]).with_name("README.txt"))
+
+supervise(workflow, kept_scripts=["genetics_predict.py", "demo_cohort.py"])
+
+TABLE = Path(SETTINGS["phenotypes"]["table"])
+DEMO_NOTICE = str(TABLE.with_name("README.txt"))
+# The shipped config, or a copy of it. Data that are not the demo's own are never overwritten.
+IS_DEMO = (
+    SETTINGS["synthetic"]
+    and TABLE.match("demo/data/phenotypes.csv")
+    and (Path(DEMO_NOTICE).exists() or not TABLE.exists() or not config)
+)
 
 
 wildcard_constraints:
     analysis="|".join(map(re.escape, ANALYSES)),
-    method="adaptive|published",
+    method="|".join({name for each in ANALYSES.values() for name in each["methods"]}),
 
 
 def analysis_of(wildcards):
@@ -41,25 +41,23 @@ def analysis_of(wildcards):
 
 
 def show_results():
-    # After a run for some other target, the summaries may be absent or out of date.
-    if not any(job.rule.name in ("all", "default") for job in workflow.dag.jobs):
+    # `memm run` shows them itself. After a run for another target they may be out of date.
+    if has_listener() or not any(
+        job.rule.name in ("all", "default") for job in workflow.dag.jobs
+    ):
         return
-    for name, analysis in ANALYSES.items():
-        for method in analysis["methods"]:
-            summary = read_json(f"results/{name}/{method}/summary.json")
-            print(f"\n== {name}, {method} method ==\n{headline(summary)}")
-        print(
-            f"Report: {Path('results', name, 'report.html').absolute()}\n", flush=True
-        )
+    print(answer(Path.cwd(), summaries_of(ANALYSES)), flush=True)
 
 
 def show_failures():
     """Repeat each cause last of all, where Snakemake's own report cannot bury it."""
+    if has_listener():
+        return
     for log, cause in failures_since(STARTED, "logs"):
-        print(f"\nmemm: error: {cause}\n(log: {log.absolute()})", file=sys.stderr)
+        print(f"\n{ERROR_PREFIX}{cause}\n(log: {log.absolute()})", file=sys.stderr)
     if any(Path("results").glob("*/*/summary.json")):
         print(
-            "The run did not finish, so results/ may mix its files with earlier ones.",
+            "The run did not finish, so results/ may hold an earlier one's.",
             file=sys.stderr,
         )
 

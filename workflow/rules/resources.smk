@@ -2,12 +2,10 @@
 
 import math
 import os
-import shlex
 import sys
 from pathlib import Path
 
 ROOT = Path(str(workflow.current_basedir)).parents[1]
-ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 # A checkout runs its own code, whether or not it is installed, in conda environments too.
 if (ROOT / "memm").is_dir():
@@ -16,9 +14,12 @@ if (ROOT / "memm").is_dir():
         PYTHONPATH=os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
     )
 
-# Snakemake pastes this into shell commands unquoted, which fails if it holds a space.
-if Path(sys.executable).exists():
-    sys.executable = shlex.quote(sys.executable)
+from memm._files import shipped
+from memm._workflow import quote_python
+
+ENVIRONMENT = str(shipped("envs/environment.yaml"))
+
+quote_python()
 
 
 def input_mb(input):
