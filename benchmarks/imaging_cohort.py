@@ -113,7 +113,7 @@ def build(config: Path) -> None:
     settings = load_settings([config])
     files = sorted(map(str, config.parent.glob("*.npz")))
     out = Outputs(*(config.parent / name for name in Outputs._fields))
-    build_mediators(settings["imaging"], settings["analyses"]["a"]["edges"], files, out)
+    build_mediators(settings["imaging"], settings["analyses"]["a"], files, out)
 
 
 def ready(folder: Path) -> None:

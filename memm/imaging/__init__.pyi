@@ -5,7 +5,11 @@ from ._api import (
 )
 from ._check import check as check
 from ._command import connectivity_command as connectivity_command
-from ._plan import ScanPlan as ScanPlan, imaging_inputs as imaging_inputs
+from ._plan import (
+    ScanPlan as ScanPlan,
+    analysis_settings as analysis_settings,
+    imaging_inputs as imaging_inputs,
+)
 from ._settings import ImagingAnalysis as ImagingAnalysis, ImagingSettings as ImagingSettings
 from .mediators import (
     Outputs as Outputs,

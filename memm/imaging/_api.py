@@ -36,13 +36,14 @@ def regional_series(
     Parameters
     ----------
     bold : path, NIfTI image or array of shape (x, y, z, volumes)
-        The run, or a zip of UK Biobank field 20227. A file is streamed, never held in memory.
-        Masked voxels of a masked array are left out.
+        The run: NIfTI, a CIFTI dense series, or a zip of UK Biobank field 20227.
+        A file is streamed. Masked voxels of a masked array are left out.
     atlas : path, NIfTI image or array of shape (x, y, z)
-        The label image; 0 is background. Arrays have no position, so they go only with arrays of
-        the same shape.
+        The label image (0 is background), a CIFTI label file, or the name of an atlas to fetch.
+        Arrays have no position, so they go only with arrays of the same shape.
     labels : path, optional
-        The table that names the label values. Without it, regions are named by their values.
+        The table that names the label values. Without it, a CIFTI or fetched atlas has its own
+        names, and any other's regions go by their values.
     mask : path, NIfTI image or array, optional
         A brain mask; voxels outside it are left out.
     warp : path, optional
@@ -131,7 +132,9 @@ def connectivity_matrix(series: ArrayLike, measure: str = "pearson") -> pd.DataF
             "gap. Give a row for each volume (3 or more) and a column for each region (2 or more)."
         )
     matrix = np.full((len(present), len(present)), np.nan)
-    matrix[np.ix_(present, present)] = fisher_z(values[:, present], measure)
+    matrix[np.ix_(present, present)], note = fisher_z(values[:, present], measure)
+    if note:
+        warnings.warn(f"Runs like this {note}", stacklevel=2)
     return pd.DataFrame(matrix, table.columns, table.columns)
 
 

@@ -16,7 +16,7 @@ from memm.imaging.extraction import Cleaning
 def connectivity_command(
     bold: PathLike,
     atlas: PathLike,
-    labels: PathLike,
+    labels: PathLike | None,
     out: PathLike,
     mask: PathLike | None = None,
     *,
@@ -36,11 +36,12 @@ def connectivity_command(
     Parameters
     ----------
     bold : path
-        A 4D NIfTI run, or a zip or folder of UK Biobank field 20227.
+        A 4D NIfTI run, a CIFTI dense series, or a zip or folder of UK Biobank field 20227.
     atlas : path
-        A label image.
-    labels : path
-        The table that names its label values.
+        A label image, a CIFTI label file, or the name of an atlas to fetch.
+    labels : path or None
+        The table that names its label values. Without it, a CIFTI or fetched atlas has its own
+        names, and any other's regions go by their values.
     out : path
         The TSV file to write.
     mask : path, optional
@@ -80,7 +81,7 @@ def connectivity_command(
         bold, atlas, labels, mask, warp, scan_space, min_coverage, cleaning
     )
     names = series.regions
-    edges = fisher_z(series.values[:, present], measure)
+    edges, note = fisher_z(series.values[:, present], measure, series.independent_volumes)
     matrix = np.full((len(names), len(names)), np.nan)
     matrix[np.ix_(present, present)] = edges
     table = pd.DataFrame(matrix, columns=names)
@@ -102,5 +103,6 @@ def connectivity_command(
         f"{len(series.values)} of {series.volumes} volumes.",
         *(f"{what}: {count}." for what, count in counts.items() if count),
         *warnings,
+        *([f"Beware: runs like this {note}"] if note else []),
     ]
     return "\n".join(lines)

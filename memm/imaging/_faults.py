@@ -9,3 +9,11 @@ class UnusableScan(MemmError):
     def __init__(self, reason: str, path: str, detail: str) -> None:
         super().__init__(f"{path}: {reason}. {detail}")
         self.reason = reason
+
+
+class ExcludedScan(UnusableScan):
+    """A sound run with too little left to use. Unlike a faulty file, it never stops a study."""
+
+    def __init__(self, reason: str, path: str, detail: str, **figures: float | None) -> None:
+        super().__init__(reason, path, detail)
+        self.figures = figures

@@ -11,9 +11,8 @@ from memm._errors import MemmError, input_error
 from memm._files import PathLike
 from memm.imaging._run import Run
 from memm.imaging._series import Series
-from memm.imaging.atlas import Region, atlas_regions, label_warnings
+from memm.imaging.atlas import atlas_regions, label_warnings, template_warning
 from memm.imaging.extraction import Cleaning
-from memm.imaging.mediators import template_warning
 from memm.imaging.sources import NiftiRuns, UkbRuns
 
 
@@ -42,6 +41,7 @@ def read_one_scan(
         "path": run.path,
         "atlas": os.fspath(atlas),
         "atlas_space": None,
+        "labels": os.fspath(labels) if labels else None,
         "scan_space": scan_space,
     }
     is_ukb = run.path.endswith(".zip") or Path(bold).is_dir()
@@ -49,11 +49,7 @@ def read_one_scan(
     source.cleaning = cleaning
     image = source.atlas
     assert image is not None
-    regions = (
-        atlas_regions(image, os.fspath(labels))
-        if labels
-        else [Region(str(label), label) for label in image.labels]
-    )
+    regions = atlas_regions(image, source.labels)
     series = source.clean(run, source.open(run).read())
 
     columns = np.searchsorted([region.label or 0 for region in regions], image.labels)
@@ -68,7 +64,7 @@ def read_one_scan(
         )
     warnings = [
         template_warning(series.template, image.template, runs=1),
-        *(label_warnings(image, os.fspath(labels)) if labels else []),
+        *label_warnings(image, source.labels),
     ]
     names = [region.name for region in regions]
     named = replace(series, regions=names, values=values, coverage=coverage)

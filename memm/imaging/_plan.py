@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 
 from memm._workflow import digest, file_status
 from memm.imaging._run import Listing
-from memm.imaging._settings import EdgeSettings, ImagingAnalysis, ImagingSettings
+from memm.imaging._settings import EdgeSettings, ImagingAnalysis, ImagingSettings, chosen_mediators
+from memm.imaging.atlas import BUILT_IN_GROUPS
 from memm.imaging.sources import source_of
-
-BUILT_IN_GROUPS = ("brainnetome", "schaefer_tian")
 
 # Each job takes the whole section, less the keys that cannot change what it writes.
 _NOT_FOR_MEDIATORS = ("batch_size",)
-_NOT_FOR_READING = (*_NOT_FOR_MEDIATORS, "labels", "groups", "quality")
-_NOT_FOR_PEOPLE = (*_NOT_FOR_READING, "atlas", "mask", "scan_space", "atlas_space", "cleaning")
+_NAMING_AND_QUALITY = (*_NOT_FOR_MEDIATORS, "labels", "groups", "quality")
+_NOT_FOR_READING = (*_NAMING_AND_QUALITY, "measures")
+_NOT_FOR_PEOPLE = (*_NAMING_AND_QUALITY, "atlas", "mask", "atlas_space", "cleaning")
 # Five times the measured cost, for slower cores and a busy file system.
 _SECONDS_A_RUN = 15
 
@@ -43,13 +43,20 @@ def imaging_inputs(imaging: ImagingSettings, analysis: ImagingAnalysis) -> Imagi
 
 def _files_by_role(imaging: ImagingSettings, edges: EdgeSettings) -> list[tuple[str, str]]:
     files = [
-        ("Atlas", imaging["atlas"]),
+        ("Atlas", source_of(imaging).atlas_file),
         ("Region labels", imaging["labels"]),
         ("Region groups", None if imaging["groups"] in BUILT_IN_GROUPS else imaging["groups"]),
         ("Edge list", edges.get("list")),
         *(("Imaging phenotypes", path) for path in source_of(imaging).tables()),
+        *(("Imaging measures", table["path"]) for table in imaging["measures"]),
+        *(("Labels of measures", table.get("labels")) for table in imaging["measures"]),
     ]
     return [(role, path) for role, path in files if path]
+
+
+def analysis_settings(analysis: Mapping[str, Any]) -> Any:
+    """The keys of an analysis that are this stage's."""
+    return {key: analysis[key] for key in ImagingAnalysis.__annotations__}
 
 
 def batch_of(person: str, batches: int) -> int:
@@ -79,8 +86,15 @@ class ScanPlan:
     def table_input(self) -> list[str]:
         return self._source.tables()
 
+    def measure_inputs(self) -> list[str]:
+        tables = self._imaging["measures"]
+        return [path for table in tables for path in (table["path"], table.get("labels")) if path]
+
+    def series_files(self, analysis: ImagingAnalysis, template: str) -> list[str]:
+        return self.batch_files(template) if chosen_mediators(self._imaging, analysis).edges else []
+
     def atlas_input(self) -> list[str]:
-        atlas = self._imaging["atlas"]
+        atlas = self._source.atlas_file
         return [atlas] if atlas and self._source.needs_atlas else []
 
     def mediator_inputs(self, edges: EdgeSettings) -> list[str]:
@@ -99,7 +113,9 @@ class ScanPlan:
         return (5 + runs * _SECONDS_A_RUN // 60) * 2 ** (attempt - 1)
 
     def people_stamp(self, wildcards: Any) -> str:
-        return digest([*self._listing, *map(file_status, self.table_input())])
+        return digest(
+            [*self._listing, *map(file_status, self.table_input() + self.measure_inputs())]
+        )
 
     def batch_stamp(self, wildcards: Any) -> str:
         lines = [*map(file_status, self.atlas_input())]

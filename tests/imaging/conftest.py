@@ -4,6 +4,12 @@ from memm.imaging._command import connectivity_command
 from tests.imaging.study import Study, read_matrix
 
 
+@pytest.fixture(autouse=True)
+def no_real_downloads(tmp_path, monkeypatch):
+    monkeypatch.setenv("MEMM_ATLAS_URL", (tmp_path / "no mirror").as_uri())
+    monkeypatch.setenv("MEMM_ATLAS_CACHE", str(tmp_path / "atlas cache"))
+
+
 @pytest.fixture
 def study(tmp_path):
     return Study(tmp_path / "a study [1]")

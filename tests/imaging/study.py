@@ -10,6 +10,7 @@ import pandas as pd
 import yaml
 
 from memm._files import shipped
+from memm.imaging._check import check
 from memm.imaging._plan import ScanPlan
 from memm.imaging._run import Run
 from memm.imaging.mediators._build import Outputs, build_mediators
@@ -109,13 +110,14 @@ class Study:
 
     def settings(self, **imaging):
         paths = {"path": self.scan("{id}"), "atlas": self.atlas, "labels": self.labels}
-        return with_defaults(json.loads(json.dumps(paths | imaging, default=str)), SCHEMA["data"])
+        given = {key: value for key, value in (paths | imaging).items() if value is not None}
+        return with_defaults(json.loads(json.dumps(given, default=str)), SCHEMA["data"])
 
-    def edges(self, **edges):
-        edges = json.loads(json.dumps(edges, default=str))
-        return with_defaults(edges, SCHEMA["analysis"]["properties"]["edges"])
+    def analysis(self, edges=None, **others):
+        given = json.loads(json.dumps({"edges": edges or {}, **others}, default=str))
+        return with_defaults(given, SCHEMA["analysis"])
 
-    def run(self, edges=None, withdrawals=(), **imaging):
+    def run(self, edges=None, withdrawals=(), analysis=None, **imaging):
         """Do what the workflow's rules do."""
         settings = self.settings(**imaging)
         plan, files = ScanPlan(settings), []
@@ -125,7 +127,9 @@ class Study:
             cache = self.folder / "cache"
             read_batch(plan.reading_settings, batch, batches, cache, files[-1], withdrawals)
         out = Outputs(*(self.folder / name for name in ("m.parquet", "m.tsv", "m.json", "qc.tsv")))
-        build_mediators(plan.mediator_settings, self.edges(**edges or {}), files, out, withdrawals)
+        build_mediators(
+            plan.mediator_settings, self.analysis(edges, **analysis or {}), files, out, withdrawals
+        )
         return SimpleNamespace(
             values=pd.read_parquet(out.matrix).set_index("id"),
             annotation=pd.read_csv(out.annotation, sep="\t"),
@@ -140,3 +144,27 @@ def series_of(bold, atlas, mask=None, warp=None, source="nifti"):
         {"source": source, "path": str(bold), "atlas": str(atlas)}, SCHEMA["data"]
     )
     return source_of(imaging).open(Run((str(bold),), mask and str(mask), warp and str(warp))).read()
+
+
+def findings(study, edges=None, withdrawals=(), analysis=None, **imaging):
+    """What `memm check` finds."""
+    chosen = study.analysis(edges, **analysis or {}) | {"outcome": "smoking", "covariates": ["age"]}
+    phenotypes = {"table": study.folder / "people.csv", "withdrawals": withdrawals}
+    data = {"imaging": study.settings(**imaging), "phenotypes": phenotypes}
+    return check(data | {"analyses": {"smoking": chosen}})
+
+
+def signals(seed, volumes=60, regions=6):
+    """Correlated regional series."""
+    rng = np.random.default_rng(seed)
+    return rng.normal(size=(volumes, regions)) + rng.normal(size=(volumes, 1))
+
+
+def write_tsv(table, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    pd.DataFrame(table).to_csv(path, sep="\t", index=False, na_rep="n/a")
+    return path
+
+
+def warnings_of(result):
+    return " ".join(result.summary["warnings"])

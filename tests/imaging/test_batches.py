@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -120,7 +121,7 @@ def test_withdrawn_people_are_neither_read_nor_stored(study, reads):
     study.add_people([1003])
     assert study.run(withdrawals=[withdrawn]).summary["flow"][1]["removed"] == 2
     assert reads == ["1001", "1002"]
-    assert b'"100' not in (study.folder / "0-1.npz").read_bytes().replace(b'"1001"', b"")
+    assert not re.search(rb'"100[23]', (study.folder / "0-1.npz").read_bytes())
     write_people(study.settings(), study.folder / "people.tsv", [withdrawn])
     assert (study.folder / "people.tsv").read_text().split() == ["id", "1001"]
     in_use = cache_files_in_use(study.settings(), [withdrawn], study.folder / "cache")

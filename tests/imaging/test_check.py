@@ -1,13 +1,6 @@
 import pytest
 
-from memm.imaging._check import check
-from tests.imaging.study import noisy_run, save, write_ukb_folder
-
-
-def findings(study, edges=None, withdrawals=(), **imaging):
-    analyses = {"smoking": {"edges": study.edges(**edges or {})}}
-    data = {"imaging": study.settings(**imaging), "phenotypes": {"withdrawals": withdrawals}}
-    return check(data | {"analyses": analyses})
+from tests.imaging.study import findings, noisy_run, save, write_ukb_folder
 
 
 def test_a_sound_study_has_no_fault(study):
@@ -54,8 +47,9 @@ def test_a_withdrawn_persons_scan_is_not_missed(study):
 
 def test_short_runs(study):
     save(noisy_run(0, volumes=6), study.scan(1))
-    first, second = findings(study, {"measure": "partial"}).faults
-    assert "min_volumes" in first and "needs more volumes than 6" in second
+    assert "min_volumes" in findings(study).faults[0]
+    (fault,) = findings(study, {"measure": "partial"}, quality={"min_volumes": 4}).faults
+    assert "too few independent volumes" in fault
 
 
 def test_ready_made_inputs(study):
@@ -66,7 +60,7 @@ def test_ready_made_inputs(study):
     found = findings(study, {"list": study.folder / "list.txt"}, source="table", path=path)
     assert len(found.people) == 30 and "such as 'z'" in found.faults[0]
     (fault,) = findings(study, source="timeseries", path=study.folder / "{id}.csv").faults
-    assert "none of its names is in the time series" in fault
+    assert "no region of the label table" in fault
 
 
 @pytest.mark.parametrize(

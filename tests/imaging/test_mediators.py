@@ -185,7 +185,7 @@ def test_xcpd_time_series_with_a_lost_parcel_and_censored_rows(study):
     table = pd.DataFrame(series, columns=NAMES).assign(Visual=np.nan)
     table.iloc[[3, 4]] = np.nan
     table.to_csv(study.folder / "sub-1_timeseries.tsv", sep="\t", index=False, na_rep="n/a")
-    table.to_csv(study.folder / "sub-2_timeseries.tsv", sep="\t", index=False, header=False)
+    (study.folder / "sub-2_timeseries.tsv").write_text("<html>\nAccess denied\n</html>")
     path = study.folder / "sub-{id}_timeseries.tsv"
     result = study.run(source="timeseries", path=path, quality={"max_failed_share": 0.5})
     assert_allclose(result.values, [true_edges(np.delete(series, [3, 4], 0)[:, :5])], atol=1e-6)

@@ -5,8 +5,9 @@ import pytest
 from memm._errors import MemmError
 from memm.imaging.atlas._groups import memberships, regrouped
 from memm.imaging.atlas._labels import Region, read_labels
-from memm.imaging.atlas._regions import atlas_regions, label_warnings
-from memm.imaging.atlas._volume import Atlas
+from memm.imaging.atlas._mismatch import label_warnings
+from memm.imaging.atlas._regions import atlas_regions
+from memm.imaging.atlas._volume import VolumeAtlas
 from memm.imaging.connectivity._edges import describe_edges, select_edges
 from tests.imaging.study import LABELS, NAMES, label_volume, save
 
@@ -50,7 +51,7 @@ def test_names_with_spaces_numbers_and_repeats(tmp_path):
 @pytest.mark.parametrize(
     "text, message",
     [
-        ("aHIP-rh\npHIP-rh\nlAMY-rh\n", "rows are never counted"),
+        ("code,name\n7,aHIP-rh\n3,pHIP-rh\n", "needs the columns index and name"),
         ("index,name\n1,a\n1,b\n2,c\n", "label 1 has 2 rows"),
         ("index,name\n1.5,a\n2,b\n", "whole number"),
         ("index,name\n1,a\n2,\n3,c\n", "lacks a name"),
@@ -64,7 +65,7 @@ def test_faulty_label_tables(tmp_path, text, message):
 
 def test_table_and_image_are_matched_by_value(study):
     volume = np.where(label_volume() > 0, label_volume() + 1e-5, np.nan).astype("f4")
-    atlas = Atlas(str(save(volume[..., None], study.folder / "float.nii")))
+    atlas = VolumeAtlas(str(save(volume[..., None], study.folder / "float.nii")))
     table = pd.DataFrame({"index": [5, *LABELS], "name": ["Absent", *NAMES]})[::-1]
     table.to_csv(study.labels, sep="\t", index=False)
     regions = atlas_regions(atlas, str(study.labels))
@@ -79,7 +80,7 @@ def test_table_and_image_are_matched_by_value(study):
 
 
 def test_another_atlass_table_is_noticed(real_atlas, tmp_path):
-    atlas, own = Atlas(str(real_atlas[0])), list(pd.read_csv(real_atlas[1], sep="\t")["name"])
+    atlas, own = VolumeAtlas(str(real_atlas[0])), list(pd.read_csv(real_atlas[1], sep="\t")["name"])
 
     def warnings_for(names):
         path = tmp_path / "labels.txt"
@@ -102,7 +103,7 @@ def test_the_table_of_a_larger_atlas_reaches_the_report(study):
 
 def test_an_interpolated_atlas_is_refused(study):
     with pytest.raises(MemmError, match="not whole numbers"):
-        Atlas(str(save(label_volume() / 4, study.folder / "smooth.nii")))
+        VolumeAtlas(str(save(label_volume() / 4, study.folder / "smooth.nii")))
 
 
 def test_brainnetome_groups_give_the_known_counts():
@@ -128,7 +129,7 @@ def test_brainnetome_groups_give_the_known_counts():
 
 def test_schaefer_and_tian_groups_on_the_real_atlas(real_atlas):
     regions = regrouped(
-        atlas_regions(Atlas(str(real_atlas[0])), str(real_atlas[1])), "schaefer_tian"
+        atlas_regions(VolumeAtlas(str(real_atlas[0])), str(real_atlas[1])), "schaefer_tian"
     )
     sizes = {"subcortical": 32, "basal_ganglia": 16, "striatum": 12, "thalamus": 8, "cortical": 100}
     assert {group: len(members(regions, group)) for group in sizes} == sizes
@@ -189,7 +190,7 @@ def test_a_wrong_edge_is_named(study, edge):
 
 
 def test_a_larger_or_mirrored_table_is_noticed(study):
-    atlas = Atlas(str(study.atlas))  # x falls from +20 to -20 as the labels rise
+    atlas = VolumeAtlas(str(study.atlas))  # x falls from +20 to -20 as the labels rise
 
     def warnings(names):
         study.labels.write_text("".join(f"{k} {name}\n" for k, name in names.items()))

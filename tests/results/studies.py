@@ -173,6 +173,7 @@ def _inputs(folder, ids):
             "source": "nifti",
             "path": str(folder / "scans/{id}.nii.gz"),
             **dict.fromkeys(("atlas", "labels", "groups")),
+            **{key: [] for key in ("sessions", "measures")},
         },
         "analysis": {
             "exclusions": {"lists": []},

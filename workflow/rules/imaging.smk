@@ -1,25 +1,28 @@
 from memm._workflow import stamp_of
-from memm.imaging import ScanPlan
+from memm.imaging import ScanPlan, analysis_settings
 
 SCANS = ScanPlan(SETTINGS["imaging"])
 SERIES = "intermediate/imaging/series/{batch}-of-{batches}.npz"
 WITHDRAWALS = SETTINGS["phenotypes"]["withdrawals"]
+# `source: table` is read whole. Of a table of measures only some columns are, and series stream.
+TABLE_MB_PER_MB = 8.0 if SCANS.table_input() else 0.02
+MEASURES_MB = 3000 if SCANS.measure_inputs() else 0
 
 
 def series_files(wildcards):
-    return SCANS.batch_files(SERIES)
+    return SCANS.series_files(analysis_of(wildcards), SERIES)
 
 
 def series_cache(wildcards, output):
     return str(Path(output[0]).parents[1] / "cache")
 
 
-def edge_settings(wildcards):
-    return analysis_of(wildcards)["edges"]
+def mediator_choice(wildcards):
+    return analysis_settings(analysis_of(wildcards))
 
 
 def mediator_inputs(wildcards):
-    return SCANS.mediator_inputs(edge_settings(wildcards))
+    return SCANS.mediator_inputs(analysis_of(wildcards)["edges"])
 
 
 def mediator_stamp(wildcards):
@@ -30,6 +33,7 @@ rule list_imaged_people:
     """List everyone with imaging data, from file names alone, so that the TWAS need not wait."""
     input:
         tables=SCANS.table_input(),
+        measures=SCANS.measure_inputs(),
         withdrawals=WITHDRAWALS,
     output:
         "intermediate/imaging/people.tsv",
@@ -40,7 +44,7 @@ rule list_imaged_people:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(500, per_input_mb=8.0),
+        mem_mb=memory(500 + MEASURES_MB, per_input_mb=TABLE_MB_PER_MB),
         runtime=minutes(10, per_input_gb=2),
     params:
         listing=SCANS.listing_settings,
@@ -93,11 +97,11 @@ rule build_mediators:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1500, per_input_mb=8.0 if SCANS.table_input() else 0.02),
+        mem_mb=memory(1500 + MEASURES_MB, per_input_mb=TABLE_MB_PER_MB),
         runtime=minutes(10, per_input_gb=3),
     params:
         imaging=SCANS.mediator_settings,
-        edges=edge_settings,
+        analysis=mediator_choice,
         stamp=mediator_stamp,
     script:
         "../../scripts/imaging_mediators.py"

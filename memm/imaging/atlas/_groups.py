@@ -5,9 +5,10 @@ import re
 import unicodedata
 from functools import cache
 
+from memm import _tables
 from memm._errors import MemmError, input_error
 from memm._files import shipped
-from memm._tables import find_column, read_table
+from memm.imaging.atlas._catalogue import GROUPINGS_BY_NAME
 from memm.imaging.atlas._labels import GROUP_COLUMNS, NAME_COLUMNS, Region, split_groups
 
 _BRAINNETOME_SIZES = (246, 274)  # the larger adds the cerebellum
@@ -40,8 +41,14 @@ def regrouped(regions: list[Region], groups: str | None) -> list[Region]:
         return regions
     if groups == "brainnetome":
         found = _brainnetome(regions)
-    elif groups == "schaefer_tian":
-        found = _schaefer_tian(regions)
+    elif groups in GROUPINGS_BY_NAME:
+        found = [groups_by_name(region.name, groups) for region in regions]
+        if not any(set(own) - {"left", "right"} for own in found):
+            raise MemmError(
+                f"imaging.groups is {groups}, but no region is named like "
+                f"{GROUPINGS_BY_NAME[groups].example} (the first is {regions[0].name}). Use the "
+                "atlas's own names, or other groups."
+            )
     else:
         found = _from_table(regions, groups)
     return [region._replace(groups=own) for region, own in zip(regions, found, strict=True)]
@@ -64,27 +71,19 @@ def _brainnetome(regions: list[Region]) -> list[tuple[str, ...]]:
     return [by_label.get(label, ("cerebellum",)) for label in range(1, len(regions) + 1)]
 
 
-def _schaefer_tian(regions: list[Region]) -> list[tuple[str, ...]]:
-    rules = [
-        (row["name_pattern"], split_groups(row["groups"])) for row in _resource("schaefer_tian")
-    ]
-    found = [
-        tuple(group for pattern, own in rules if re.search(pattern, region.name) for group in own)
-        for region in regions
-    ]
-    if not any(set(own) - {"left", "right"} for own in found):
-        raise MemmError(
-            "imaging.groups is schaefer_tian, but no region is named like 7Networks_LH_Vis_1 or "
-            f"aPUT-rh (the first is {regions[0].name}). Use the atlas's own names, or other groups."
-        )
-    return found
+def groups_by_name(name: str, grouping: str) -> tuple[str, ...]:
+    rows = (row for table in GROUPINGS_BY_NAME[grouping].tables for row in _resource(table))
+    matches = (row["groups"] for row in rows if re.search(row["name_pattern"], name))
+    groups = dict.fromkeys(group for cell in matches for group in split_groups(cell))
+    # Result tables show a region's first group, which a side should not be.
+    return tuple(sorted(groups, key=lambda group: group in ("left", "right")))
 
 
 def _from_table(regions: list[Region], path: str) -> list[tuple[str, ...]]:
-    table = read_table(path)
+    table = _tables.read_table(path)
     columns = list(table.columns)
-    group_column = find_column(columns, *GROUP_COLUMNS)
-    region_column = find_column(columns, *NAME_COLUMNS, "index", "id")
+    group_column = _tables.find_column(columns, *GROUP_COLUMNS)
+    region_column = _tables.find_column(columns, *NAME_COLUMNS, "index", "id")
     if group_column is None or region_column is None:
         raise input_error(
             path,
@@ -114,6 +113,7 @@ def _parents() -> dict[str, str]:
     return {row["group"]: row["part_of"] for row in _resource("hierarchy")}
 
 
+@cache
 def _resource(name: str) -> list[dict[str, str]]:
     text = shipped(f"resources/region_groups/{name}.tsv").read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines(), delimiter="\t"))

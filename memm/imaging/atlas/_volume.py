@@ -1,14 +1,13 @@
 """A label image, and the weights that turn a run's voxels into regional means."""
 
 import hashlib
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from nibabel.affines import apply_affine
 from scipy import sparse
 
-from memm._errors import input_error
+from memm.imaging.atlas._base import Atlas
 from memm.imaging.formats import (
     FSL_TEMPLATE,
     Grid,
@@ -64,41 +63,19 @@ class Placement(NamedTuple):
     shares: np.ndarray
 
 
-class Atlas:
-    """`labels` holds the image's values other than 0, ascending; region k has `labels[k]`."""
-
+class VolumeAtlas(Atlas):
     def __init__(self, path: str, template: str | None = None) -> None:
         data, header = read_image(path)
-        flat = data.ravel(order="F")
-        self._voxels = np.flatnonzero((flat != 0) & ~np.isnan(flat))  # NaN is background too
-        values = flat[self._voxels]
-        rounded = np.rint(values)
-        if not np.isfinite(values).all() or (np.abs(values - rounded) > 1e-3).any():
-            raise input_error(
-                path,
-                "the atlas has values that are not whole numbers, so they cannot be labels.",
-                "Give a label image, resampled (if at all) by nearest neighbour.",
-            )
-        self.path = path
+        super().__init__(path, data.ravel(order="F"))
         self.grid = grid_of(header)
-        self._voxels, rounded = self._voxels[rounded != 0], rounded[rounded != 0]
-        labels = np.unique(rounded).astype(np.int64)
-        self._regions = np.searchsorted(labels, rounded)
-        if len(labels) < 2:
-            raise input_error(
-                path, "the atlas has fewer than two regions.", "Give a label image, not a mask."
-            )
-        self.labels: list[int] = labels.tolist()
         self._last_placement: tuple[Grid, Placement] | None = None
         self.template = template or template_in_name(path) or _template_of_grid(self.grid)
 
-    @cached_property
     def fingerprint(self) -> str:
-        content = self._voxels.tobytes() + self._regions.tobytes() + self.grid.affine.tobytes()
+        content = self._elements.tobytes() + self._regions.tobytes() + self.grid.affine.tobytes()
         return hashlib.sha256(content + repr((self.grid.shape, self.labels)).encode()).hexdigest()
 
     def centres(self) -> np.ndarray:
-        """Each region's centre of mass, in the image's millimetres."""
         return np.column_stack([self._regional_mean(axis) for axis in self._points().T])
 
     def placed_on(self, grid: Grid) -> Placement:
@@ -115,10 +92,10 @@ class Atlas:
     def _place(self, grid: Grid) -> Placement:
         if grid.same_as(self.grid):
             return Placement(
-                self._voxels, self._regions, 1 / np.bincount(self._regions)[self._regions]
+                self._elements, self._regions, 1 / np.bincount(self._regions)[self._regions]
             )
         numbered = np.zeros(np.prod(self.grid.shape), np.int32)
-        numbered[self._voxels] = self._regions + 1
+        numbered[self._elements] = self._regions + 1
         numbered = numbered.reshape(self.grid.shape, order="F")
         numbered = resample_nearest(numbered, self.grid, grid).ravel(order="F")
         voxels = np.flatnonzero(numbered)
@@ -130,8 +107,5 @@ class Atlas:
         return Placement(voxels, regions, in_view[regions] / np.bincount(regions)[regions])
 
     def _points(self) -> np.ndarray:
-        indices = np.unravel_index(self._voxels, self.grid.shape, order="F")
+        indices = np.unravel_index(self._elements, self.grid.shape, order="F")
         return apply_affine(self.grid.affine, np.column_stack(indices))
-
-    def _regional_mean(self, values: np.ndarray) -> np.ndarray:
-        return np.bincount(self._regions, values) / np.bincount(self._regions)

@@ -1,5 +1,5 @@
 from ._correlation import (
-    SingularSeries as SingularSeries,
+    UndefinedConnectivity as UndefinedConnectivity,
     fisher_z as fisher_z,
     require_measure as require_measure,
 )
@@ -11,4 +11,5 @@ from ._edges import (
     read_edge_list as read_edge_list,
     select_edges as select_edges,
     split_edge as split_edge,
+    ungrouped_warning as ungrouped_warning,
 )

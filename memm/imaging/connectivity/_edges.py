@@ -9,9 +9,16 @@ import numpy as np
 import pandas as pd
 
 from memm._errors import MemmError, input_error
-from memm._tables import find_column, read_header, read_list, read_table
+from memm._tables import find_column, joined, listed, read_header, read_list, read_table
 from memm.imaging._settings import EdgeSettings
-from memm.imaging.atlas import Region, group_key, memberships, plain_spelling, positions_by_name
+from memm.imaging.atlas import (
+    BUILT_IN_GROUPS,
+    Region,
+    group_key,
+    memberships,
+    plain_spelling,
+    positions_by_name,
+)
 
 SEPARATOR = "--"
 
@@ -41,6 +48,21 @@ def by_groups(regions: list[Region], edges: EdgeSettings) -> np.ndarray:
     touching = _members(regions, edges.get("touching") or [])
     within = _members(regions, edges.get("within") or [])
     return np.logical_or.outer(touching, touching) | np.outer(within, within)
+
+
+def ungrouped_warning(regions: list[Region], edges: EdgeSettings) -> list[str]:
+    """Name the regions that a selection by group cannot have reached."""
+    names = {region.name for region in regions}
+    by_group = any(name not in names for name in (*edges["touching"], *edges["within"]))
+    chosen = {group_key(name) for name in (*edges["touching"], *edges["within"])}
+    sides = {"left", "right"} - chosen
+    alone = [region.name for region in regions if not memberships(region.groups) - sides]
+    if not (by_group and alone):
+        return []
+    return [
+        f"{len(alone)} of the {len(regions)} regions are in no group, so selecting by group passes "
+        f"over them: {listed(alone, 10, quote=False)}. A table in imaging.groups can give them one."
+    ]
 
 
 def describe_edges(regions: list[Region], pairs: np.ndarray) -> pd.DataFrame:
@@ -125,7 +147,8 @@ def _unknown_group(name: str, known: list[str]) -> str:
     if not known:
         return (
             f"`edges` names the group {name!r}, but the regions have no groups. Set imaging.groups "
-            "to brainnetome, schaefer_tian or a table, or give the label table a `group` column."
+            f"to a table or to {joined(BUILT_IN_GROUPS, 'or')}, or give the label table a "
+            "`group` column."
         )
     close = difflib.get_close_matches(group_key(name), known, n=1)
     hint = f"Did you mean {close[0]}? " if close else ""

@@ -9,10 +9,11 @@ import numpy as np
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm.imaging._faults import UnusableScan
+from memm.imaging._faults import ExcludedScan, UnusableScan
 from memm.imaging._series import Series
 from memm.imaging._settings import CleaningSettings
-from memm.imaging.formats import confound_files_of, sidecar_of
+from memm.imaging.extraction._confounds import fmriprep_confounds
+from memm.imaging.formats import sidecar_of
 
 STRATEGIES = ("none", "simple", "scrubbing", "compcor", "ica_aroma")
 
@@ -30,8 +31,6 @@ class Cleaning:
     def __post_init__(self) -> None:
         if self.confounds not in STRATEGIES:
             raise MemmError(f"Unknown confounds {self.confounds!r}. Use {', '.join(STRATEGIES)}.")
-        if self.global_signal and self.confounds == "none":
-            raise MemmError("global_signal needs fMRIPrep's confounds. Choose a strategy too.")
         for name in ("low_pass", "high_pass", "t_r"):
             if (value := getattr(self, name)) is not None and not value > 0:
                 raise MemmError(f"{name} is {value}. Give a positive number, or leave it out.")
@@ -58,27 +57,84 @@ class Cleaning:
     def filters(self) -> bool:
         return bool(self.low_pass or self.high_pass)
 
+    @property
+    def is_active(self) -> bool:
+        return self.confounds != "none" or self.global_signal or self.detrend or self.filters
+
+    @property
+    def filter_padding(self) -> int:
+        """SciPy pads each end by this many volumes for nilearn's filter, and needs a longer run."""
+        return 33 if self.low_pass and self.high_pass else 18 if self.filters else 0
+
+    def share_passed(self, t_r: float | None) -> float:
+        """The share of the frequencies, and so of the independent volumes, that filtering keeps."""
+        if not t_r:
+            return 1
+        return 2 * t_r * ((self.low_pass or 0.5 / t_r) - (self.high_pass or 0))
+
 
 def clean(series: Series, path: str, cleaning: Cleaning) -> Series:
-    """Clean a run's series as asked. `path` leads to its sidecar and confound table."""
-    if cleaning.confounds == "none" and not cleaning.detrend and not cleaning.filters:
-        return series
-    if len(series.values) < series.volumes:
+    """Censor and clean a run's series. `path` leads to its sidecar and confound table."""
+    volumes = len(series.values)
+    if cleaning.is_active and volumes < series.volumes:
         detail = "Its volumes are no longer evenly spaced; leave out imaging.cleaning."
         raise UnusableScan("already censored", path, detail)
+    confounds, kept = _nuisance(series, path, cleaning)
+    t_r = _filter_interval(path, cleaning, series.t_r) if cleaning.filters else None
+    regressors = (0 if confounds is None else confounds.shape[1]) + cleaning.detrend
+    span = kept[-1] - kept[0] + 1 if len(kept) else 0
+    too_few = len(kept) - regressors < 3 + cleaning.is_active
+    if too_few or span <= cleaning.filter_padding:
+        needs = f"{regressors} regressors" if too_few else "the filter"
+        raise ExcludedScan(
+            "too few volumes after cleaning",
+            path,
+            f"{len(kept)} volumes remain for {needs}; clean less severely.",
+            volumes=series.volumes,
+            volumes_kept=len(kept),
+            mean_fd=series.mean_fd,
+        )
+    series = replace(series, outliers=None, global_signal=None)
+    if not cleaning.is_active:
+        return replace(series, values=series.values[kept])
+    independent = len(kept) * cleaning.share_passed(t_r) - regressors
+    series = replace(series, independent_volumes=round(independent, 1))
+    usable = np.isfinite(series.values).all(axis=0) & ~series.flat()
+    values = series.values[kept]
+    if usable.any():
+        values[:, usable] = _denoise(series.values[:, usable], confounds, kept, cleaning, t_r, path)
+    return replace(series, values=values)
+
+
+def _nuisance(
+    series: Series, path: str, cleaning: Cleaning
+) -> tuple[np.ndarray | None, np.ndarray]:
+    """The regressors, and the volumes to keep."""
+    confounds, kept = None, np.arange(len(series.values))
+    if cleaning.confounds != "none":
+        options = (cleaning.confounds, cleaning.global_signal, cleaning.fd_threshold)
+        confounds, kept = fmriprep_confounds(path, len(kept), *options)
+    elif cleaning.global_signal:
+        if series.global_signal is None or not np.isfinite(series.global_signal).all():
+            detail = (
+                "global_signal needs fMRIPrep's confounds, so choose a strategy too. For "
+                "ready-made series, list the part that holds global_signal in imaging.path."
+            )
+            raise UnusableScan("no global signal", path, detail)
+        confounds = series.global_signal[:, None]
+    return confounds, kept if series.outliers is None else kept[~series.outliers[kept]]
+
+
+def _denoise(
+    signals: np.ndarray,
+    confounds: np.ndarray | None,
+    kept: np.ndarray,
+    cleaning: Cleaning,
+    t_r: float | None,
+    path: str,
+) -> np.ndarray:
     from nilearn import signal
 
-    usable = np.isfinite(series.values).all(axis=0) & ~series.flat()
-    signals = series.values[:, usable]
-    confounds, kept = _confounds(path, cleaning, len(signals))
-    regressors = (0 if confounds is None else confounds.shape[1]) + cleaning.detrend
-    if len(kept) - regressors < 4:
-        detail = f"{len(kept)} volumes remain for {regressors} regressors; clean less severely."
-        raise UnusableScan("too few volumes after cleaning", path, detail)
-    if not usable.any():
-        return series
-
-    t_r = _filter_interval(path, cleaning, series.t_r) if cleaning.filters else None
     if cleaning.filters:
         signals = _interpolate_censored(signals, kept)
         confounds = None if confounds is None else _interpolate_censored(confounds, kept)
@@ -103,51 +159,7 @@ def clean(series: Series, path: str, cleaning: Cleaning) -> Series:
         raise UnusableScan("cleaning failed", path, f"nilearn says: {error}") from None
     # What the confounds explain wholly is left as rounding noise, which must not be correlated.
     cleaned[:, cleaned.std(axis=0) < 1e-6 * signals.std(axis=0)] = 0
-    values = series.values[: len(cleaned)].copy()
-    values[:, usable] = cleaned
-    return replace(series, values=values)
-
-
-def check_cleaning(path: str, cleaning: Cleaning, header_t_r: float | None) -> None:
-    """Raise what `clean` would for want of a confound table or a repetition time."""
-    if cleaning.confounds != "none":
-        _require_own_table(path)
-    if cleaning.filters:
-        _filter_interval(path, cleaning, header_t_r)
-
-
-def _require_own_table(path: str) -> None:
-    # nilearn would settle for a table with fewer entities in its name, which may be another run's.
-    tables = confound_files_of(path)
-    if not any(Path(table).is_file() for table in tables):
-        raise UnusableScan("confounds unusable", tables[0], "It is absent; put it beside its run.")
-
-
-def _confounds(path: str, cleaning: Cleaning, volumes: int) -> tuple[np.ndarray | None, np.ndarray]:
-    """The regressors, and the volumes to keep."""
-    if cleaning.confounds == "none":
-        return None, np.arange(volumes)
-    _require_own_table(path)
-    from nilearn.interfaces.fmriprep import load_confounds_strategy
-
-    options: dict[str, Any] = {"global_signal": "basic"} if cleaning.global_signal else {}
-    if cleaning.confounds == "scrubbing":
-        options["fd_threshold"] = cleaning.fd_threshold
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "All volumes were marked")  # the caller says so
-            table, kept = load_confounds_strategy(path, cleaning.confounds, **options)
-        confounds = table.to_numpy(np.float64)
-    except (OSError, ValueError, LookupError, TypeError) as error:
-        cause = " ".join(str(error).split())[:300]
-        raise UnusableScan("confounds unusable", path, f"nilearn says: {cause}") from None
-    if len(confounds) != volumes:
-        detail = f"The table has {len(confounds)} rows for {volumes} volumes; give the run's own."
-        raise UnusableScan("confounds unusable", path, detail)
-    kept = np.arange(volumes) if kept is None else np.array(kept)
-    if not np.isfinite(confounds[kept]).all():
-        raise UnusableScan("confounds unusable", path, "Some of its regressors have gaps.")
-    return confounds, kept
+    return cleaned
 
 
 def _interpolate_censored(values: np.ndarray, kept: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ def require_standard_space(
     path: str, header: nib.Nifti1Header, atlas_grid: Grid, *, names_space: bool, declared: bool
 ) -> None:
     """Raise if the run is native, or looks so and its template was not `declared`."""
-    on_atlas_grid = _shares_voxels(grid_of(header), atlas_grid)
+    on_atlas_grid = atlas_grid.shares_voxels_with(grid_of(header))
     fix = "Give its warp, or a run in standard space."
     sign = _proof(path, header, names_space, on_atlas_grid)
     if not (sign or declared or on_atlas_grid):
@@ -60,10 +60,3 @@ def native_sign(header: nib.Nifti1Header) -> str | None:
 
 def _code(header: nib.Nifti1Header) -> int:
     return int(header["sform_code"] or header["qform_code"])
-
-
-def _shares_voxels(grid: Grid, other: Grid) -> bool:
-    """Whether one grid is the other, flipped, cropped or padded."""
-    mapping = (np.linalg.inv(other.affine) @ grid.affine)[:3]
-    whole = np.rint(mapping)
-    return bool(np.allclose(mapping, whole, atol=1e-3) and np.abs(whole[:, :3]).sum() == 3)

@@ -13,7 +13,7 @@ from fsl.data.image import Nifti
 from fsl.transform import affine, fnirt, nonlinear
 
 from memm.imaging._faults import UnusableScan
-from memm.imaging.atlas import Atlas, Weights, fsl_template_grid
+from memm.imaging.atlas import VolumeAtlas, Weights, fsl_template_grid
 from memm.imaging.extraction._space import native_sign
 from memm.imaging.formats import Grid, exists, grid_of, read_header, read_image
 
@@ -22,7 +22,7 @@ _DISPLACEMENTS = (constants.FSL_FNIRT_DISPLACEMENT_FIELD, constants.NIFTI_INTENT
 
 
 def warped_weights(
-    atlas: Atlas, run_header: nib.Nifti1Header, warp: str, reference: str | None = None
+    atlas: VolumeAtlas, run_header: nib.Nifti1Header, warp: str, reference: str | None = None
 ) -> Weights:
     """`reference` is an image on the template's grid, for fields that do not store that grid."""
     data, header = read_image(warp, volumes=3)
@@ -44,7 +44,7 @@ def warped_weights(
 
 
 def _template_grid(
-    header: nib.Nifti1Header, atlas: Atlas, warp: str, reference: str | None
+    header: nib.Nifti1Header, atlas: VolumeAtlas, warp: str, reference: str | None
 ) -> Grid:
     if header["intent_code"] not in _DISPLACEMENTS:
         # A coefficient file keeps the template's size in these fields, but not its position.

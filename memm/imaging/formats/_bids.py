@@ -1,4 +1,4 @@
-"""What fMRIPrep's file names say, and which files belong to a run."""
+"""What BIDS file names say, and which files belong to a run."""
 
 import os
 import re
@@ -9,7 +9,9 @@ FSL_TEMPLATE = "MNI152NLin6Asym"
 _NATIVE_SPACES = {"T1w", "T2w", "anat", "func", "run", "boldref", "sbref", "individual", "orig"}
 _ENTITY = re.compile(r"(?:^|_)([a-z]+)-([A-Za-z0-9+]+)")
 _TEMPLATE = re.compile(r"MNI152(?:NLin(?:6|2009[abc])A?Sym|Lin)", re.IGNORECASE)
-_OUTPUT_ENTITIES = re.compile(r"_(?:echo|space|cohort|res|desc)-[A-Za-z0-9+]+")
+# These tell apart the outputs made from one acquisition.
+_OUTPUT_KEYS = ("space", "cohort", "res", "den", "atlas", "seg", "stat", "desc")
+_SESSION = re.compile(r"(?:^|[_/])ses-([A-Za-z0-9+]+)")
 
 
 def entities(path: str) -> dict[str, str]:
@@ -30,7 +32,7 @@ def template_in_name(path: str) -> str | None:
 
 
 def sidecar_of(bold: str) -> str:
-    return re.sub(r"\.nii(\.gz)?$", "", bold) + ".json"
+    return re.sub(r"(\.dtseries)?\.nii(\.gz)?$", "", bold) + ".json"
 
 
 def masks_of(bold: str) -> list[str]:
@@ -40,14 +42,30 @@ def masks_of(bold: str) -> list[str]:
 
 
 def confound_files_of(bold: str) -> list[str]:
-    """The names that a run's confound table has had in fMRIPrep's versions, newest first."""
-    stem = acquisition_of(bold)
-    return [f"{stem}_desc-confounds_{end}.tsv" for end in ("timeseries", "regressors")]
+    """The names that fMRIPrep's versions and options give a run's confound table, best first."""
+    stems = dict.fromkeys(stem_of(bold, *keys) for keys in ((), ("echo",), ("echo", "part")))
+    return [
+        f"{stem}_desc-confounds_{end}.tsv" for stem in stems for end in ("timeseries", "regressors")
+    ]
 
 
-def acquisition_of(bold: str) -> str:
-    folder, slash, name = bold.rpartition("/")
-    return folder + slash + _OUTPUT_ENTITIES.sub("", name).rpartition("_")[0]
+def without_entities(path: str, *keys: str) -> str:
+    folder, slash, name = path.rpartition("/")
+    return folder + slash + re.sub(f"_(?:{'|'.join(keys)})-[A-Za-z0-9+]+", "", name)
+
+
+def without_output_entities(path: str, *more_keys: str) -> str:
+    return without_entities(path, *_OUTPUT_KEYS, *more_keys)
+
+
+def stem_of(path: str, *more_keys: str) -> str:
+    """The start of the name that all of a run's outputs share."""
+    return without_output_entities(path, *more_keys).rpartition("_")[0]
+
+
+def session_of(path: str) -> str | None:
+    sessions = _SESSION.findall(path)
+    return sessions[-1] if sessions else None
 
 
 def subject_folders(root: str) -> dict[str, str]:

@@ -27,6 +27,12 @@ class Grid(NamedTuple):
     def same_as(self, other: "Grid") -> bool:
         return self.shape == other.shape and np.allclose(self.affine, other.affine, atol=1e-4)
 
+    def shares_voxels_with(self, other: "Grid") -> bool:
+        """Whether one grid is the other, flipped, cropped or padded."""
+        mapping = (np.linalg.inv(self.affine) @ other.affine)[:3]
+        whole = np.rint(mapping)
+        return bool(np.allclose(mapping, whole, atol=1e-3) and np.abs(whole[:, :3]).sum() == 3)
+
 
 def grid_of(header: nib.Nifti1Header) -> Grid:
     return Grid((*header.get_data_shape(), 1, 1)[:3], header.get_best_affine())
@@ -51,22 +57,33 @@ def read_header(path: str) -> nib.Nifti1Header:
         return _parse_header(stream, path)
 
 
+def is_cifti(header: nib.Nifti1Header) -> bool:
+    return 3000 <= header["intent_code"] < 3100 or (
+        header["sizeof_hdr"] == 540 and header["dim"][0] == 6 and (header["dim"][1:5] == 1).all()
+    )
+
+
 def read_volumes(path: str) -> Iterator[np.ndarray]:
-    """Yield blocks of volumes × voxels (x fastest), as stored: not yet scaled."""
+    """Yield blocks of volumes × voxels (x fastest), as stored: not yet scaled.
+
+    For CIFTI the blocks are grayordinates (or parcels) × volumes.
+    """
     with open_stream(path) as stream:
         header = _parse_header(stream, path)
         size = len(header.binaryblock)
         # Some writers leave the offset at 0; the data then follows the extension flag.
         stream.read(max(header.get_data_offset(), size + 4) - size)
         dtype, expected = header.get_data_dtype(), volume_count(header)
-        voxels = math.prod(grid_of(header).shape)
+        voxels, unit = math.prod(grid_of(header).shape), "volumes"
+        if is_cifti(header):
+            voxels, expected, unit = int(header["dim"][5]), int(header["dim"][6]), "rows"
         volume_bytes = voxels * dtype.itemsize
         rows = _BLOCK_BYTES // volume_bytes + 1
         for done in range(0, expected, rows):
             wanted = min(rows, expected - done) * volume_bytes
             if len(data := stream.read(wanted)) < wanted:
                 count = done + len(data) // volume_bytes
-                detail = f"It ends after {count} of {expected} volumes; fetch it again."
+                detail = f"It ends after {count} of {expected} {unit}; fetch it again."
                 raise UnusableScan("file damaged", path, detail)
             yield np.frombuffer(data, dtype).reshape(-1, voxels)
         while stream.read(1 << 20):  # gzip verifies its checksum only at the very end
@@ -81,6 +98,8 @@ def scaling(header: nib.Nifti1Header) -> tuple[float, float]:
 def read_image(path: str, volumes: int = 1) -> tuple[np.ndarray, nib.Nifti1Header]:
     """Read a scaled image that must have this many volumes: 3D if one, else 4D."""
     header = read_header(path)
+    if is_cifti(header):
+        raise UnusableScan("image of the wrong shape", path, "It is CIFTI; give a NIfTI volume.")
     if volume_count(header) != volumes:
         detail = f"Its shape is {header.get_data_shape()}, where {volumes} volume(s) are expected."
         raise UnusableScan("image of the wrong shape", path, detail)
@@ -95,6 +114,12 @@ def read_image(path: str, volumes: int = 1) -> tuple[np.ndarray, nib.Nifti1Heade
 def resample_nearest(data: np.ndarray, source: Grid, target: Grid) -> np.ndarray:
     if source.same_as(target):
         return data
+    if source.shares_voxels_with(target):
+        mapping = np.rint(np.linalg.inv(source.affine) @ target.affine).astype(np.int32)[:3]
+        indices = np.tensordot(mapping[:, :3], np.indices(target.shape, np.int32), 1)
+        indices += mapping[:, 3, None, None, None]
+        inside = ((indices >= 0) & (indices < np.reshape(source.shape, (3, 1, 1, 1)))).all(axis=0)
+        return np.where(inside, data[tuple(np.where(inside, indices, 0))], 0)
     # Importing nilearn takes as long as reading a whole run, so it waits until it is needed.
     from nilearn.image import resample_img
     from nilearn.image.resampling import BoundingBoxError
@@ -131,7 +156,7 @@ def _parse_header(stream: io.BufferedIOBase, path: str) -> nib.Nifti1Header:
             and math.prod(grid.shape) <= _MAX_VOXELS
             and 0 <= header.get_data_offset() <= _MAX_VOXELS
             and np.isfinite(grid.affine).all()
-            and np.linalg.det(grid.affine) != 0
+            and (is_cifti(header) or np.linalg.det(grid.affine) != 0)
         )
     except (HeaderDataError, KeyError, ValueError, OverflowError):
         sound = False

@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -13,35 +14,46 @@ from memm._files import PathLike
 from memm._tables import listed
 from memm.cohort import has_withdrawn
 from memm.imaging._settings import EdgeSettings, QualitySettings
-from memm.imaging.atlas import Atlas, Region, label_warnings, regions_of
-from memm.imaging.connectivity import SingularSeries, describe_edges, fisher_z, select_edges
+from memm.imaging.atlas import Region, columns_of, label_warnings, require_same_version
+from memm.imaging.connectivity import (
+    UndefinedConnectivity,
+    describe_edges,
+    fisher_z,
+    select_edges,
+    ungrouped_warning,
+)
+from memm.imaging.formats import UNNAMED_COLUMN
 from memm.imaging.mediators import _quality
-from memm.imaging.mediators._methods import Account, describe_connectivity, template_warning
-from memm.imaging.mediators._parquet import write_rows
+from memm.imaging.mediators._block import Account, Block
+from memm.imaging.mediators._methods import describe_connectivity
 from memm.imaging.mediators._quality import CheckedRun, Person
+from memm.imaging.mediators._warnings import run_warnings
 from memm.imaging.sources import RunSource
-from memm.imaging.store import SeriesReader, reading_series
+from memm.imaging.store import SeriesFile, SeriesReader, reading_series
 
 logger = logging.getLogger(__name__)
 
 
-def write_edge_table(
+def edge_block(
     source: RunSource,
     edges: EdgeSettings,
-    files: Sequence[str],
+    files: Sequence[SeriesFile],
     withdrawals: Sequence[PathLike],
-    out: PathLike,
-) -> Account:
-    imaging, atlas, by_name = source.imaging, source.atlas, not source.needs_atlas
-    quality, measure = imaging["quality"], edges["measure"]
-    stored = _stored_regions(files)
-    if not stored:  # nothing was read, and the reasons say more than a lack of regions would
-        _participants(files, [], quality, withdrawals)
-    regions = regions_of(imaging, atlas, stored)
+) -> Block:
+    quality, measure = source.imaging["quality"], edges["measure"]
+    if not source.gives_series and measure != "pearson":
+        raise MemmError(f"`source: {source.name}` cannot apply edges.measure. Leave that out.")
+    lists, atlases = _stored_regions(files)
+    if not lists:  # nothing was read, and the reasons say more than a lack of regions would
+        _participants(files, partial(columns_of, []), quality, withdrawals)
+    regions = source.regions(_every_name(lists))
     asked = select_edges(regions, edges)
-    keys = [region.name if by_name else str(region.label) for region in regions]
+    find_columns = partial(_columns_by_label if source.needs_atlas else columns_of, regions)
+    if source.labels:
+        for atlas in atlases:
+            require_same_version(atlas, source.labels, regions)
 
-    people, withdrawn = _participants(files, keys, quality, withdrawals)
+    people, withdrawn = _participants(files, find_columns, quality, withdrawals)
     shares = _quality.missing_shares(people)
     usable = (shares <= quality["max_missing_share"]) & (shares < 1)
     pairs = asked[usable[asked].all(axis=1)]
@@ -58,44 +70,42 @@ def write_edge_table(
     _quality.exclude_incomplete(people, needed)
     _quality.require_someone(people)
 
-    annotation = describe_edges(regions, pairs)
-    rows = _edge_values(people, needed, np.searchsorted(needed, pairs), measure)
-    write_rows(rows, list(annotation["name"]), np.float32, len(people), out)
-
-    warnings = _run_warnings(people, atlas)
-    if atlas and imaging["labels"]:
-        warnings += label_warnings(atlas, imaging["labels"])
-    if lost:
-        warnings.append(
-            f"Regions that too many people lack were left out, and with them "
-            f"{len(asked) - len(pairs)} of the {len(asked)} selected edges: {lost}."
+    def account() -> Account:
+        warnings = run_warnings(source, people)
+        warnings += label_warnings(source.atlas, source.labels) if source.atlas else []
+        warnings += ungrouped_warning(regions, edges)
+        if lost:
+            warnings.append(
+                f"Regions that too many people lack were left out, and with them "
+                f"{len(asked) - len(pairs)} of the {len(asked)} selected edges: {lost}."
+            )
+        columns = [find_columns(list(names)) for names in lists]
+        warnings += _column_warnings(list(lists), columns)
+        return Account(
+            quality=_quality.quality_table(people, np.max(columns, axis=0) >= 0),
+            withdrawn=withdrawn,
+            asked=len(asked),
+            measure=measure if source.gives_series else "as given",
+            warnings=warnings,
+            regions=len(regions),
+            methods=describe_connectivity(
+                source, edges, people, len(regions), len(asked), len(pairs)
+            ),
         )
-    if by_name and (ignored := len(set(stored) - set(keys))):
-        warnings.append(f"{ignored} regions of the time series are not in the label table.")
-    return Account(
-        annotation=annotation,
-        quality=_quality.quality_table(people, np.isin(keys, stored)),
-        withdrawn=withdrawn,
-        asked=len(asked),
-        measure=measure,
-        warnings=warnings,
-        methods=describe_connectivity(
-            source,
-            edges,
-            len(regions),
-            (len(asked), len(pairs)),
-            several_runs=any(len(person.good_runs) > 1 for person in people),
-            warped=any(run.record.get("warped") for person in people for run in person.good_runs),
-        ),
-    )
+
+    rows = _edge_values(people, needed, np.searchsorted(needed, pairs), measure)
+    return Block(describe_edges(regions, pairs), rows, len(people), np.float32, account)
 
 
 def _participants(
-    files: Sequence[str], keys: list[str], quality: QualitySettings, withdrawals: Sequence[PathLike]
+    files: Sequence[SeriesFile],
+    find_columns: Callable[[list[str]], np.ndarray],
+    quality: QualitySettings,
+    withdrawals: Sequence[PathLike],
 ) -> tuple[list[Person], int]:
     """Those who have not withdrawn, with their runs judged, and the number who have."""
-    everyone = _quality.check_people(files, keys, quality)
-    gone = has_withdrawn(pd.Index([person.id for person in everyone]), withdrawals)
+    everyone = _quality.check_people(files, find_columns, quality)
+    gone = has_withdrawn(pd.Index([person.id for person in everyone], dtype=str), withdrawals)
     people = [person for person, left in zip(everyone, gone, strict=True) if not left]
     _quality.require_few_failures(people, quality["max_failed_share"])
     _quality.require_someone(people)
@@ -106,14 +116,47 @@ def _participants(
     return people, withdrawn
 
 
-def _stored_regions(files: Sequence[str]) -> list[str]:
-    """Every region of any run, in the order of the fullest list."""
-    lists: set[tuple[str, ...]] = set()
+def _stored_regions(files: Sequence[SeriesFile]) -> tuple[Counter[tuple[str, ...]], set[str]]:
+    """How many runs have each list of regions, and the atlases that their files' names mention."""
+    lists: Counter[tuple[str, ...]] = Counter()
+    atlases: set[str] = set()
     for file in files:
         with reading_series(file) as reader:
-            lists.update(map(tuple, reader.region_lists))
-    fullest_first = sorted(lists, key=lambda names: (-len(names), names))
+            uses = Counter(r["region_list"] for r in reader.records if "region_list" in r)
+            lists.update({tuple(reader.region_lists[k]): count for k, count in uses.items()})
+            atlases.update(name for r in reader.records for name in r.get("atlases", ()))
+    return lists, atlases
+
+
+def _every_name(lists: Counter[tuple[str, ...]]) -> list[str]:
+    """Every region of any run, in the order of the fullest list."""
+    commonest = max(sorted(lists), key=lists.__getitem__)
+    if commonest[-1].startswith(UNNAMED_COLUMN):  # without names, other widths cannot be matched
+        return list(commonest)
+    named = (names for names in lists if not names[-1].startswith(UNNAMED_COLUMN))
+    fullest_first = sorted(named, key=lambda names: (-len(names), names))
     return list(dict.fromkeys(name for names in fullest_first for name in names))
+
+
+def _columns_by_label(regions: list[Region], stored: list[str]) -> np.ndarray:
+    return pd.Index(stored).get_indexer(pd.Index([str(region.label) for region in regions]))
+
+
+def _column_warnings(lists: list[tuple[str, ...]], columns: list[np.ndarray]) -> list[str]:
+    matched = [(names, own) for names, own in zip(lists, columns, strict=True) if (own >= 0).any()]
+    ignored = {name for names, own in matched for name in np.delete(names, own[own >= 0])}
+    warnings = []
+    if ignored:
+        warnings.append(
+            f"{len(ignored)} regions of the time series are not in the label table: "
+            f"{listed(sorted(ignored), quote=False)}."
+        )
+    if headerless := [names for names, _ in matched if names[-1].startswith(UNNAMED_COLUMN)]:
+        warnings.append(
+            f"Files without a header were read as {len(headerless[0])} regions, a column each, in "
+            "the order of the label table if there is one. Check that they were written so."
+        )
+    return warnings
 
 
 def _edge_values(
@@ -129,7 +172,7 @@ def _edge_values(
                 for run in person.good_runs:
                     if (edges := _run_edges(reader, run, needed, pairs, measure)) is not None:
                         values.append(edges)
-                        weights.append(run.record["volumes_kept"])
+                        weights.append(run.record["volumes_kept"] or 1)
                 if values:
                     yield person.id, np.average(values, axis=0, weights=weights)
         logger.info("Connectivity: %d of %d people", done, len(people))
@@ -140,29 +183,22 @@ def _run_edges(
     reader: SeriesReader, run: CheckedRun, needed: np.ndarray, pairs: np.ndarray, measure: str
 ) -> np.ndarray | None:
     """Return None, and give the run its reason, if an edge is undefined."""
-    series = reader.series(run.record).values[:, run.columns[needed]]
-    try:
-        edges = fisher_z(series, measure)[pairs[:, 0], pairs[:, 1]]
-    except SingularSeries:
-        run.reason = "too few independent volumes for partial correlation"
-        return None
+    series, columns = reader.series(run.record), run.columns[needed]
+    if series.is_matrix:
+        z, undefined = series.values[np.ix_(columns, columns)], "a needed edge is missing"
+    else:
+        try:
+            z, note = fisher_z(series.values[:, columns], measure, series.independent_volumes)
+        except UndefinedConnectivity as fault:
+            run.reason = fault.reason
+            return None
+        run.record["notes"] = [*series.notes, *filter(None, [note])]
+        undefined = "two regions have the same signal"
+    edges = z[pairs[:, 0], pairs[:, 1]]
     if np.isnan(edges).any():
-        run.reason = "two regions have the same signal"
+        run.reason = undefined
         return None
     return edges
-
-
-def _run_warnings(people: list[Person], atlas: Atlas | None) -> list[str]:
-    kept = [person for person in people if person.good_runs]
-    templates = Counter(run.record["template"] for person in kept for run in person.good_runs)
-    warnings = [
-        warning
-        for template, count in templates.most_common()
-        if atlas and (warning := template_warning(template, atlas.template, count))
-    ]
-    if unused := sum(len(person.runs) - len(person.good_runs) for person in kept):
-        warnings.append(f"{unused} runs were left out for people who have another good run.")
-    return warnings
 
 
 def _name_regions(regions: list[Region], positions: np.ndarray, shares: np.ndarray) -> str:

@@ -1,12 +1,11 @@
-"""Saying in words what was done, for a report's methods paragraph and its warnings."""
+"""Saying in words what was done, for a report's methods paragraph."""
 
 from pathlib import Path
-from typing import NamedTuple
 
-import pandas as pd
-
+from memm._tables import joined
 from memm.imaging._settings import EdgeSettings
 from memm.imaging.extraction import Cleaning
+from memm.imaging.mediators._quality import Person
 from memm.imaging.sources import RunSource
 
 _MEASURES = {
@@ -17,71 +16,55 @@ _MEASURES = {
 }
 
 
-class Account(NamedTuple):
-    """All that is known about a table of mediators, apart from its values."""
-
-    annotation: pd.DataFrame
-    quality: pd.DataFrame
-    withdrawn: int
-    asked: int
-    measure: str | None
-    warnings: list[str]
-    methods: str
-
-
 def describe_connectivity(
     source: RunSource,
     edges: EdgeSettings,
+    people: list[Person],
     region_count: int,
-    asked_and_kept: tuple[int, int],
-    *,
-    several_runs: bool,
-    warped: bool,
+    asked: int,
+    kept: int,
 ) -> str:
     quality = source.imaging["quality"]
-    asked, kept = asked_and_kept
+    records = [run.record for person in people for run in person.good_runs]
     atlas = f" of the atlas {Path(source.atlas.path).name}" if source.atlas else ""
-    motion = quality["max_motion"]
-    moved = f" or a mean framewise displacement above {motion:g} mm" if motion else ""
-    uncovered = f", or had less than {percent(quality['min_coverage'])} of its volume covered,"
-    missing_share = percent(quality["max_missing_share"])
-    sentences = [
-        source.describe_origin(f"{region_count} regions{atlas}", warped),
-        _describe_cleaning(source.cleaning),
-        f"Runs with fewer than {quality['min_volumes']} volumes{moved} were excluded.",
-        f"Connectivity was the Fisher z of the {_MEASURES[edges['measure']]} (nilearn).",
-        "Several runs of a person were averaged, weighted by their volumes."
-        if several_runs
-        else "",
-        f"The candidate mediators were {_describe_selection(edges, asked)}.",
-        f"A region that was flat{uncovered if source.needs_atlas else ''} counted "
-        f"as missing. Edges of regions missing in more than {missing_share} "
-        f"of people were dropped, leaving {kept:,}, and then people who lacked a needed region.",
-    ]
-    return " ".join(filter(None, sentences))
-
-
-def describe_table(asked: int, kept: int, max_missing_share: float) -> str:
-    return (
-        f"The candidate mediators were {asked:,} imaging phenotypes from a ready-made table. Those "
-        f"missing in more than {percent(max_missing_share)} of people were dropped, leaving "
-        f"{kept:,}, and then people who lacked any of the rest."
+    if source.fetched_atlas:
+        atlas += f" ({source.fetched_atlas.citation}, from TemplateFlow)"
+    warped = any(record.get("warped") for record in records)
+    sentences = [source.describe_origin(f"{region_count} regions{atlas}", warped)]
+    if sessions := source.imaging["sessions"]:
+        sentences.append(f"Runs came from session {joined(sessions)}.")
+    if source.gives_series:
+        motion = quality["max_motion"]
+        moved = f" or a mean framewise displacement above {motion:g} mm" if motion else ""
+        if any(record["volumes_kept"] < record["volumes"] for record in records):
+            sentences.append("Censored volumes were left out.")
+        sentences += [
+            _describe_cleaning(source.cleaning),
+            f"Runs with fewer than {quality['min_volumes']} volumes{moved} were excluded.",
+            f"Connectivity was the Fisher z of the {_MEASURES[edges['measure']]}.",
+        ]
+    if any(len(person.good_runs) > 1 for person in people):
+        weighted = ", weighted by their volumes" if source.gives_series else ""
+        sentences.append(f"Several runs of a person were averaged{weighted}.")
+    knows_coverage = source.needs_atlas or any(
+        ((run.coverage > 0) & (run.coverage < 1)).any()
+        for person in people
+        for run in person.good_runs
     )
+    uncovered = f", or had less than {percent(quality['min_coverage'])} of its volume covered,"
+    sentences += [
+        f"The candidate mediators were {_describe_selection(edges, asked)}.",
+        f"A region that was flat{uncovered if knows_coverage else ''} counted as missing. Edges of "
+        f"regions missing in more than {percent(quality['max_missing_share'])} of people were "
+        f"dropped, leaving {kept:,}, and then people who lacked a needed region.",
+    ]
+    return " ".join(sentences)
 
 
-def template_warning(scans: str | None, atlas: str | None, runs: int) -> str | None:
-    # A bare "MNI152" or "MNI" names no particular template.
-    if scans is None or scans.casefold() in ("mni", "mni152", (atlas or "").casefold()):
-        return None
-    subject = f"{runs:,} runs are" if runs > 1 else "1 run is"
-    if atlas is None:
-        return (
-            f"{subject} in {scans}, and the atlas's template is unknown. Make sure that it is the "
-            "same, and name it in imaging.atlas_space."
-        )
+def describe_missing_values(kept: int, max_missing_share: float) -> str:
     return (
-        f"{subject} in {scans}, but the atlas is in {atlas}. Templates differ by millimetres, "
-        f"which matters for small nuclei: use the atlas's version for {scans}."
+        f"Those missing in more than {percent(max_missing_share)} of people were dropped, leaving "
+        f"{kept:,}, and then people who lacked any of the rest."
     )
 
 
@@ -101,7 +84,11 @@ def _describe_cleaning(cleaning: Cleaning) -> str:
             step += f" (framewise displacement threshold {cleaning.fd_threshold:g} mm, "
             step += "with its default limits on DVARS and segment length)"
         steps.append(step)
-    return f"The series were {' and '.join(steps) or 'not cleaned further'}."
+    elif cleaning.global_signal:
+        steps.append("cleaned of the global signal by regression")
+    if not steps:
+        return "The series were not cleaned further."
+    return f"The series were {' and '.join(steps)} (nilearn; Abraham et al. 2014)."
 
 
 def _describe_selection(edges: EdgeSettings, asked: int) -> str:

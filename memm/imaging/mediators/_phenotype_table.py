@@ -8,9 +8,8 @@ import pandas as pd
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
 from memm._tables import UNNAMED, find_id_column, read_header, read_people_numbers, value_columns
-from memm.cohort import has_withdrawn
 from memm.imaging._settings import EdgeSettings, ImagingSettings
-from memm.imaging.atlas import atlas_of, positions_by_name, regions_of
+from memm.imaging.atlas import positions_by_name
 from memm.imaging.connectivity import (
     SEPARATOR,
     by_groups,
@@ -20,59 +19,22 @@ from memm.imaging.connectivity import (
     split_edge,
 )
 from memm.imaging.extraction import Cleaning
-from memm.imaging.mediators._methods import Account, describe_table, percent
-from memm.imaging.mediators._parquet import write_rows
+from memm.imaging.mediators._block import Block
+from memm.imaging.mediators._complete_cases import complete_cases
+from memm.imaging.sources import Source
+
+_ONLY_FOR_RUNS = ("mask", "sessions", "parcellations", "matrix_scale")
 
 
-def write_phenotype_table(
-    path: str,
-    imaging: ImagingSettings,
-    edges: EdgeSettings,
-    withdrawals: Sequence[PathLike],
-    out: PathLike,
-) -> Account:
-    limit = imaging["quality"]["max_missing_share"]
-    asked = select_columns(path, imaging, edges)
-    table = read_people_numbers(path, list(asked["name"]))
-    gone = has_withdrawn(table.index, withdrawals)
-    table = table[~gone] if gone.any() else table
-    values = table.to_numpy()
-    missing = ~np.isfinite(values)
-    # An export holds the whole biobank, mostly never imaged; they are no fault of any column.
-    imaged = ~missing.all(axis=1)
-    shares = missing[imaged].mean(axis=0) if imaged.any() else np.ones(len(asked))
-    kept = (shares <= limit) & (shares < 1)
-    complete = imaged & ~missing[:, kept].any(axis=1)
-    if not kept.any() or not complete.any():
-        raise input_error(
-            path,
-            f"{kept.sum()} of the {len(asked)} chosen columns are filled in for enough of the "
-            f"{imaged.sum()} people with any value, which leaves no complete row.",
-            "Choose other columns, or change imaging.quality.max_missing_share.",
-        )
-    annotation = asked[kept]
-    rows = ((table.index[row], values[row, kept]) for row in np.flatnonzero(complete))
-    write_rows(rows, list(annotation["name"]), np.float64, complete.sum(), out)
-
-    reasons = np.where(imaged, "a needed value is missing", "no imaging value")
-    quality = pd.DataFrame(
-        {
-            "id": table.index,
-            "status": np.where(complete, "kept", "excluded"),
-            "reason": pd.Series(reasons).mask(complete),
-            "missing_values": missing.sum(axis=1),
-        }
+def table_block(source: Source, edges: EdgeSettings, withdrawals: Sequence[PathLike]) -> Block:
+    (path,) = source.tables()
+    asked = select_columns(source, edges)
+    origin = (
+        f"The candidate mediators were {len(asked):,} imaging phenotypes from a ready-made table."
     )
-    warnings = []
-    if not kept.all():
-        warnings.append(
-            f"{(~kept).sum()} of the {len(asked)} chosen imaging phenotypes were left out, being "
-            f"missing in more than {percent(limit)} of people: "
-            f"{', '.join(asked['name'][~kept][:10])}."
-        )
-    methods = describe_table(len(asked), len(annotation), limit)
-    quality = quality.sort_values("id")
-    return Account(annotation, quality, int(gone.sum()), len(asked), None, warnings, methods)
+    table = read_people_numbers(path, list(asked["name"]))
+    limit = source.imaging["quality"]["max_missing_share"]
+    return complete_cases(table, asked, limit, withdrawals, path, origin)
 
 
 def phenotype_names(path: str) -> list[str]:
@@ -81,17 +43,18 @@ def phenotype_names(path: str) -> list[str]:
     return [name for name in names if not name.startswith(UNNAMED)]
 
 
-def select_columns(path: str, imaging: ImagingSettings, edges: EdgeSettings) -> pd.DataFrame:
+def select_columns(source: Source, edges: EdgeSettings) -> pd.DataFrame:
     """Describe the chosen columns. Those named A--B are edges, which groups can select."""
+    (path,) = source.tables()
     names = phenotype_names(path)
-    _refuse_settings_for_runs(imaging, edges)
+    _refuse_settings_for_runs(source.imaging, edges)
     described = pd.DataFrame({"name": names})
     chosen = np.full(len(names), not has_selectors(edges))
     ends = [name.split(SEPARATOR) for name in names]
     region_names = list(dict.fromkeys(end for pair in ends if len(pair) == 2 for end in pair))
     aliases = {name: name for name in names}
     if region_names:
-        regions = regions_of(imaging, atlas_of(imaging), region_names)
+        regions = source.regions(region_names)
         positions = positions_by_name(regions)
         found = {k: pair for k, name in enumerate(names) if (pair := split_edge(name, positions))}
         rows, pairs = list(found), np.array(list(found.values()), int).reshape(-1, 2)
@@ -128,7 +91,7 @@ def select_columns(path: str, imaging: ImagingSettings, edges: EdgeSettings) -> 
 def _refuse_settings_for_runs(imaging: ImagingSettings, edges: EdgeSettings) -> None:
     is_set = {
         "edges.measure": edges["measure"] != "pearson",
-        "imaging.mask": imaging["mask"],
+        **{f"imaging.{key}": imaging.get(key) for key in _ONLY_FOR_RUNS},
         "imaging.cleaning": Cleaning.from_settings(imaging["cleaning"], False) != Cleaning(),
         "imaging.quality.max_motion": imaging["quality"]["max_motion"],
     }

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +13,7 @@ from memm._errors import MemmError
 from memm._flow import FlowRow, flow_rows
 from memm._tables import normalise_ids
 from memm.imaging._settings import QualitySettings
-from memm.imaging.store import Record, reading_series
+from memm.imaging.store import Record, SeriesFile, reading_series
 
 logger = logging.getLogger(__name__)
 
@@ -36,11 +36,16 @@ class CheckedRun:
     def was_read(self) -> bool:
         return len(self.columns) > 0
 
+    @property
+    def is_sound(self) -> bool:
+        """Whether its files were in order, however little of it is usable."""
+        return self.was_read or "excluded" in self.record
+
 
 @dataclass
 class Person:
     id: str
-    file: str
+    file: SeriesFile
     runs: list[CheckedRun]
 
     @property
@@ -51,24 +56,30 @@ class Person:
     def status(self) -> str:
         if self.good_runs:
             return "kept"
-        return "excluded" if any(run.was_read for run in self.runs) else "failed"
+        return "excluded" if any(run.is_sound for run in self.runs) else "failed"
 
     @property
     def reason(self) -> str | None:
         """Why the person is out: what stopped the run that got furthest."""
-        return None if self.good_runs else max(self.runs, key=lambda run: run.was_read).reason
+        return None if self.good_runs else max(self.runs, key=lambda run: run.is_sound).reason
 
 
-def check_people(files: Sequence[str], keys: list[str], quality: QualitySettings) -> list[Person]:
-    """Judge every run by itself. `keys` identify the regions in the stored series."""
+def check_people(
+    files: Sequence[SeriesFile],
+    columns_of: Callable[[list[str]], np.ndarray],
+    quality: QualitySettings,
+) -> list[Person]:
+    """Judge every run by itself. `columns_of` finds each region in a list of stored names."""
     people: list[Person] = []
     for file in files:
         with reading_series(file) as reader:
-            columns = [pd.Index(own).get_indexer(pd.Index(keys)) for own in reader.region_lists]
+            columns = list(map(columns_of, reader.region_lists))
             ids = normalise_ids(record["id"] for record in reader.records)
             for person, record in zip(ids, reader.records, strict=True):
                 if "reason" in record:
-                    run = CheckedRun(record, record["reason"])
+                    run = CheckedRun(
+                        record, too_short_or_restless(record, quality) or record["reason"]
+                    )
                 else:
                     own = columns[record["region_list"]]
                     run = _check_run(record, own, reader.quality(record), quality)
@@ -84,26 +95,36 @@ def _check_run(
     coverage = np.where(columns >= 0, measured[0, columns], 0)
     deviation = np.where(columns >= 0, measured[1, columns], np.nan)
     present = (deviation > 0) & (coverage >= quality["min_coverage"])
-    limit = quality["max_motion"]
-    reason = None
     if (columns < 0).all():
-        record = record | {"detail": "Name its regions as the label table does."}
-        return CheckedRun(record, "no region of the label table")
-    if record["volumes_kept"] < quality["min_volumes"]:
-        reason = f"fewer than {quality['min_volumes']} volumes"
-    elif limit and record["mean_fd"] is None:
-        reason = "no estimate of head motion"
-    elif limit and record["mean_fd"] > limit:
-        reason = f"mean framewise displacement above {limit:g} mm"
-    elif present.sum() < 2:
+        detail = (
+            f"Its {measured.shape[1]} columns do not match the {len(columns)} regions. Name them "
+            "as the label table does or, without a header, give a column a region."
+        )
+        return CheckedRun(record | {"detail": detail}, "no region of the label table")
+    reason = too_short_or_restless(record, quality)
+    if reason is None and present.sum() < 2:
         reason = "no region with enough coverage and signal"
     return CheckedRun(record, reason, columns, coverage.astype(np.float32), deviation == 0, present)
+
+
+def too_short_or_restless(record: Record, quality: QualitySettings) -> str | None:
+    """The reason to exclude a run for its length or its motion, if they are known."""
+    if "volumes" not in record:
+        return None
+    limit, kept = quality["max_motion"], record["volumes_kept"]
+    if kept is not None and kept < quality["min_volumes"]:
+        return f"fewer than {quality['min_volumes']} volumes"
+    if limit and record["mean_fd"] is None:
+        return "no estimate of head motion"
+    if limit and record["mean_fd"] > limit:
+        return f"mean framewise displacement above {limit:g} mm"
+    return None
 
 
 def require_few_failures(people: list[Person], max_share: float) -> None:
     failed = [person for person in people if person.status == "failed"]
     for person in failed:
-        logger.warning("%s: %s", person.id, person.runs[0].record["detail"])
+        logger.info("%s: %s", person.id, person.runs[0].record["detail"])
     if len(failed) > max_share * len(people):
         raise MemmError(
             f"{len(failed)} of {len(people)} people have no readable scan "
@@ -159,8 +180,10 @@ def quality_table(people: list[Person], in_atlas: np.ndarray) -> pd.DataFrame:
 
 
 def _describe(person: Person, in_atlas: np.ndarray) -> dict[str, Any]:
-    """Figures are over the runs used or, if there is none, over those that were read."""
-    runs = person.good_runs or [run for run in person.runs if run.was_read]
+    """Figures are over the runs used or, if there is none, over those that were sound."""
+    runs = person.good_runs or [
+        run for run in person.runs if run.is_sound and "volumes" in run.record
+    ]
     faults = [run.record.get("detail", run.reason) for run in person.runs if run.reason]
     row: dict[str, Any] = {
         "id": person.id,
@@ -169,13 +192,16 @@ def _describe(person: Person, in_atlas: np.ndarray) -> dict[str, Any]:
         "runs": len(person.runs),
         "runs_used": len(person.good_runs),
     }
-    if runs:
-        coverage = np.array([run.coverage[in_atlas] for run in runs], np.float64)
+    if runs and runs[0].record["volumes_kept"] is not None:
         motion = [run.record["mean_fd"] for run in runs if run.record["mean_fd"] is not None]
         row |= {
             "volumes": sum(run.record["volumes"] for run in runs),
             "volumes_kept": sum(run.record["volumes_kept"] for run in runs),
             "mean_fd": round(sum(motion) / len(motion), 5) if motion else None,
+        }
+    if runs := [run for run in runs if run.was_read]:
+        coverage = np.array([run.coverage[in_atlas] for run in runs], np.float64)
+        row |= {
             "min_coverage": round(coverage.min(), 4),
             "mean_coverage": round(coverage.mean(), 4),
             "missing_regions": np.any([~run.present[in_atlas] for run in runs], axis=0).sum(),

@@ -1,18 +1,19 @@
 """What every source of imaging data offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
-from memm._files import PathLike
-from memm._findings import Findings
+from memm._errors import MemmError
 from memm.imaging._run import Listing, Run
-from memm.imaging._settings import EdgeSettings, ImagingSettings
+from memm.imaging._settings import ImagingSettings
+from memm.imaging.atlas import named_atlases
+from memm.imaging.formats import FSL_TEMPLATE
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from memm.imaging.mediators import Account
+    from memm.imaging.atlas import Atlas, FetchedAtlas, Region
 
 
 class Source(ABC):
@@ -20,11 +21,16 @@ class Source(ABC):
 
     name: ClassVar[str]
     needs_atlas: ClassVar[bool] = False
+    usual_template: ClassVar[str] = FSL_TEMPLATE  # picks the version of an atlas given by name
 
     def __init__(self, imaging: ImagingSettings) -> None:
         self.imaging = imaging
-        path = imaging["path"]
+        path = imaging.get("path", [])
         self.paths = [path] if isinstance(path, str) else list(path)
+
+    @abstractmethod
+    def people(self) -> "pd.Index":
+        """Everyone with imaging data, found without opening a scan."""
 
     def tables(self) -> list[str]:
         """The files that hold everyone's data, which Snakemake can take as inputs."""
@@ -45,22 +51,44 @@ class Source(ABC):
     def files_of(self, run: Run) -> list[str]:
         return self.files_read(run) + self.files_for_cleaning(run)
 
-    @abstractmethod
-    def people(self) -> "pd.Index":
-        """Everyone with imaging data, found without opening a scan."""
+    @property
+    def atlas_file(self) -> str | None:
+        """`imaging.atlas`, unless that is the name of an atlas to fetch."""
+        atlas = self.imaging.get("atlas")
+        return None if atlas in named_atlases() else atlas
 
-    @abstractmethod
-    def write_mediators(
-        self,
-        edges: EdgeSettings,
-        series_files: Sequence[str],
-        withdrawals: Sequence[PathLike],
-        out: PathLike,
-    ) -> "Account":
-        """Write an analysis's people × mediators table."""
+    @cached_property
+    def fetched_atlas(self) -> "FetchedAtlas | None":
+        if self.atlas_file or not (name := self.imaging["atlas"]):
+            return None
+        from memm.imaging.atlas import fetch_atlas
 
-    @abstractmethod
-    def check(
-        self, selections: Mapping[str, EdgeSettings], withdrawals: list[str], findings: Findings
-    ) -> None:
-        """Add to `findings` what `memm check` should say."""
+        template = self.imaging["atlas_space"] or self.imaging["scan_space"] or self.usual_template
+        return fetch_atlas(name, template)
+
+    @cached_property
+    def atlas(self) -> "Atlas | None":
+        """Scans need an atlas; ready-made data may have one, to place their regions."""
+        from memm.imaging.atlas import open_atlas
+
+        if path := self.fetched_atlas.image if self.fetched_atlas else self.atlas_file:
+            return open_atlas(path, self.imaging["atlas_space"])
+        if self.needs_atlas:
+            raise MemmError(
+                "imaging.atlas is not set. Give a label image, a .dlabel.nii file or an atlas's "
+                "name. For series that are already parcellated, set imaging.source to timeseries."
+            )
+        return None
+
+    @property
+    def labels(self) -> str | None:
+        return self.imaging["labels"] or (self.fetched_atlas.labels if self.fetched_atlas else None)
+
+    def regions(self, names: list[str]) -> list["Region"]:
+        """`names` are the data's own, which serve if there is no label table."""
+        from memm.imaging.atlas import regions_of
+
+        groups = self.imaging["groups"]
+        if self.fetched_atlas and not (groups or self.imaging["labels"]):
+            groups = self.fetched_atlas.groups
+        return regions_of(self.atlas, self.labels, groups, names)

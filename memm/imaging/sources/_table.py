@@ -1,18 +1,12 @@
 """One table with a row for each person and a column for each mediator."""
 
-from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from memm._errors import MemmError
-from memm._files import PathLike
-from memm._findings import Findings
-from memm.imaging._settings import EdgeSettings
 from memm.imaging.sources._base import Source
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from memm.imaging.mediators import Account
 
 
 class PhenotypeTable(Source):
@@ -36,25 +30,13 @@ class PhenotypeTable(Source):
         # A biobank's export has an empty row for everyone never imaged, whom the TWAS must keep.
         return table.index[table.notna().to_numpy().any(axis=1)]
 
-    def write_mediators(
-        self,
-        edges: EdgeSettings,
-        series_files: Sequence[str],
-        withdrawals: Sequence[PathLike],
-        out: PathLike,
-    ) -> "Account":
-        from memm.imaging.mediators import write_phenotype_table
 
-        return write_phenotype_table(self.paths[0], self.imaging, edges, withdrawals, out)
+class NoScans(Source):
+    """Stands in when a study has `imaging.measures` and no `imaging.path`."""
 
-    def check(
-        self, selections: Mapping[str, EdgeSettings], withdrawals: list[str], findings: Findings
-    ) -> None:
-        from memm.imaging.mediators import select_columns
+    name = "measures"
 
-        with findings.noting_faults():
-            findings.people = set(self.people())
-            for analysis, edges in selections.items():
-                with findings.noting_faults(analysis):
-                    count = len(select_columns(self.paths[0], self.imaging, edges))
-                    findings.notes.append(f"Analysis {analysis}: {count:,} imaging phenotypes.")
+    def people(self) -> "pd.Index":
+        from memm._tables import normalise_ids
+
+        return normalise_ids([])

@@ -1,6 +1,7 @@
 """UK Biobank field 20227, zipped or unpacked: a cleaned native run and its warp."""
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from memm.imaging._faults import UnusableScan
@@ -9,7 +10,8 @@ from memm.imaging.formats import FSL_TEMPLATE
 from memm.imaging.sources._nifti import NiftiRuns
 
 if TYPE_CHECKING:
-    from memm.imaging.atlas import Atlas
+    from memm.imaging._series import Series
+    from memm.imaging.atlas import VolumeAtlas
     from memm.imaging.extraction import Scan
 
 _ICA_FOLDER = "fMRI/rfMRI.ica"
@@ -38,7 +40,7 @@ class UkbRuns(NiftiRuns):
     def files_for_cleaning(self, run: Run) -> list[str]:
         return []
 
-    def open_volumes(self, run: Run, atlas: "Atlas") -> "Scan":
+    def open_volumes(self, run: Run, atlas: "VolumeAtlas") -> "Scan":
         from memm.imaging.extraction import Scan, run_header
         from memm.imaging.formats import exists
 
@@ -59,8 +61,12 @@ class UkbRuns(NiftiRuns):
             FSL_TEMPLATE,
             warp=warp,
             reference=files.reference,
-            motion=files.motion if exists(files.motion) else None,
         )
+
+    def annotate(self, run: Run, series: "Series") -> "Series":
+        from memm.imaging.formats import mcflirt_displacement
+
+        return replace(series, mean_fd=mcflirt_displacement(ukb_files(run.path).motion))
 
 
 class UkbFiles(NamedTuple):
