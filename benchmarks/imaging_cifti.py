@@ -87,7 +87,7 @@ def compare(folder: Path) -> None:
     print(f"Workbench: {wb:.2f} s, {wb_peak:.0f} MB")
     print(f"A job's first run: {first:.2f} s, {first / wb:.2f}x")
     print(f"Each later run: {later:.2f} s, {later / wb:.2f}x (target: 0.5x), {peak:.0f} MB (300)")
-    print(f"memm connectivity, whole: {whole:.2f} s, {whole / wb:.2f}x, {whole_peak:.0f} MB")
+    print(f"The whole command: {whole:.2f} s, {whole / wb:.2f}x (0.5x), {whole_peak:.0f} MB")
     ours, expected = np.load(folder / "memm.npy"), nib.load(folder / "wb.ptseries.nii").get_fdata()
     print(f"Largest relative difference: {np.abs(ours / expected - 1).max():.1e} (target: 1e-5)")
     print(f"Rounded to Workbench's float32: {np.abs(ours.astype('f4') - expected).max():.1e}")

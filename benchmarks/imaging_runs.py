@@ -1,12 +1,13 @@
 """Reading one full-size synthetic run: against nilearn, bare decompression, and through a warp.
 
-    python benchmarks/imaging_runs.py [standard] [long] [native]
+    python benchmarks/imaging_runs.py [standard] [command] [long] [native]
 
 It needs Linux, 1 GB of temporary disk, and 4 GB of memory for nilearn. Each reader runs in a
-process of its own, and imports are not timed.
+process of its own. Imports are timed only by `command`, which compares whole processes.
 """
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -27,6 +28,12 @@ from memm.imaging.sources._registry import source_of
 REGIONS, VOLUMES = 246, 490
 TEMPLATE = fsl_template_grid(2)
 NATIVE_SHAPE, NATIVE_VOXEL = (88, 88, 64), 2.4
+NILEARN_SCRIPT = """
+import numpy as np
+from nilearn.maskers import NiftiLabelsMasker
+series = NiftiLabelsMasker("atlas.nii.gz", standardize=None).fit_transform("bold.nii.gz")
+np.savetxt("nilearn.tsv", np.arctanh(np.corrcoef(series.T) - np.eye(series.shape[1])))
+"""
 
 
 def brain(shape: tuple[int, ...], voxel_size: float) -> np.ndarray:
@@ -91,8 +98,8 @@ def isal_reader(path: str, _: str) -> Callable[[], np.ndarray]:
 
 def measure(reader: str, path: Path, repeats: int = 1) -> tuple[float, float]:
     """Return the least CPU seconds of the repeats, and the process's peak megabytes."""
-    command = [sys.executable, __file__, "--reader", reader, str(path), str(repeats)]
-    return tuple(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
+    line = [sys.executable, __file__, "--reader", reader, str(path), str(repeats)]
+    return tuple(json.loads(subprocess.run(line, check=True, stdout=subprocess.PIPE).stdout))
 
 
 def peak_megabytes() -> float:
@@ -129,6 +136,25 @@ def standard(folder: Path, labels: np.ndarray) -> None:
     for name, series in (("as they are", double), ("rounded alike", double.astype(single.dtype))):
         difference = np.abs(np.corrcoef(series.T) - np.corrcoef(single.T)).max()
         print(f"  largest difference in correlation, series {name}: {difference:.1e}")
+    path.unlink()
+
+
+def command(folder: Path, labels: np.ndarray) -> None:
+    write_noise(path := folder / "bold.nii.gz", labels > 0, TEMPLATE.affine)
+    (folder / "labels.txt").write_text("".join(f"{k} r{k}\n" for k in range(1, REGIONS + 1)))
+    options = "--bold bold.nii.gz --atlas atlas.nii.gz --labels labels.txt --out z.tsv"
+
+    def seconds(*arguments: str) -> float:
+        before = os.times()
+        subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
+        return sum(os.times()[2:4]) - sum(before[2:4])
+
+    turns = [
+        (seconds("-m", "memm", "connectivity", *options.split()), seconds("-c", NILEARN_SCRIPT))
+        for _ in range(3)
+    ]
+    ours, theirs = np.median(turns, axis=0)
+    print(f"Command: memm {ours:.2f} s, nilearn {theirs:.1f} s: {theirs / ours:.1f}x (target: 6x)")
     path.unlink()
 
 
@@ -187,7 +213,7 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--reader"]:
         run_reader(*sys.argv[2:])
     else:
-        parts = {"standard": standard, "long": long, "native": native}
+        parts = {"standard": standard, "command": command, "long": long, "native": native}
         with tempfile.TemporaryDirectory() as scratch:
             atlas_labels = write_atlas(Path(scratch) / "atlas.nii.gz")
             for part in sys.argv[1:] or parts:

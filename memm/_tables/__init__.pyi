@@ -1,9 +1,10 @@
-from ._cells import TEXT as TEXT, unescape as unescape
+from ._cells import TEXT as TEXT
 from ._codes import (
     are_few_and_whole as are_few_and_whole,
     has_missing_code as has_missing_code,
     missing_code_error as missing_code_error,
 )
+from ._escapes import escape as escape, unescape as unescape
 from ._gzip import (
     gunzipped as gunzipped,
     is_gzip as is_gzip,

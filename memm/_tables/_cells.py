@@ -10,18 +10,8 @@ TEXT = pd.StringDtype("pyarrow")
 MISSING_TEXT: tuple[str, ...] = ("", ".", "NA", "na", "N/A", "n/a", "N.A.", "n.a.", "#N/A", "<NA>")
 MISSING_TEXT += ("\\N", "NaN", "nan", "NAN", "NULL", "null")
 
-# A spreadsheet runs a cell that starts with one of these, unless an apostrophe precedes it.
-FORMULA_STARTS = ("=", "+", "-", "@")
 _ESCAPED = r"^'('*[=+\-@])"
 _EXCEL_TEXT = r'^="([^"]*)"$'  # how exports keep leading zeros: ="007"
-
-
-def escape(text: str) -> str:
-    return f"'{text}" if text.lstrip().lstrip("'").startswith(FORMULA_STARTS) else text
-
-
-def unescape(text: str) -> str:
-    return text[1:] if text.startswith("'") and escape(text) != text else text
 
 
 def cleaned(cells: pa.Array) -> pa.Array:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables._cells import unescape
+from memm._tables._escapes import unescape
 from memm._tables._limits import MAX_COLUMNS, check_limit
 from memm._tables._names import ID_NAMES, find_column
 from memm._tables._numbers import MISSING_NUMBER, shows_decimal_commas

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables._cells import TEXT, cleaned, unescape
+from memm._tables._cells import TEXT, cleaned
+from memm._tables._escapes import unescape
 from memm._tables._layout import UNNAMED, layout_of_rows
 from memm._tables._limits import MAX_CELLS, MAX_LINES, MAX_TITLE_LINES, check_limit
 from memm._tables._names import positions_of

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from memm._files import PathLike, written_whole
-from memm._tables._cells import escape
+from memm._tables._escapes import escape
 
 
 def write_table(frame: pd.DataFrame, path: PathLike) -> None:

@@ -14,10 +14,10 @@ commands = typer.Typer()
 @commands.command("connectivity")
 def _connectivity(
     context: Context,
-    bold: Annotated[Path, file_option("A 4D NIfTI or CIFTI run, or a zip of UK Biobank field 20227.")],
+    bold: Annotated[Path, file_option("A 4D NIfTI or CIFTI run, or a zip of UK Biobank's 20227.")],
     atlas: Annotated[Path, file_option("A label image, a .dlabel.nii file, or an atlas's name.")],
     out: Annotated[Path, file_option("The TSV to write: a named, square Fisher-z matrix.")],
-    labels: Annotated[Path | None, file_option("The table that names the atlas's label values.")] = None,
+    labels: Annotated[Path | None, file_option("The table that names the regions.")] = None,
     mask: Annotated[Path | None, file_option("A brain mask.")] = None,
     warp: Annotated[Path | None, file_option("A native-space run's FNIRT warp.")] = None,
     scan_space: Annotated[

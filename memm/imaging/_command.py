@@ -1,13 +1,14 @@
 """`memm connectivity`: one run's connectivity matrix."""
 
+import csv
+import math
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from memm._errors import input_error
-from memm._files import PathLike
-from memm._tables import write_table
+from memm._files import PathLike, written_whole
+from memm._tables import escape
 from memm.imaging._one_scan import read_one_scan
 from memm.imaging.connectivity import fisher_z, require_measure
 from memm.imaging.extraction import Cleaning
@@ -84,9 +85,7 @@ def connectivity_command(
     edges, note = fisher_z(series.values[:, present], measure, series.independent_volumes)
     matrix = np.full((len(names), len(names)), np.nan)
     matrix[np.ix_(present, present)] = edges
-    table = pd.DataFrame(matrix, columns=names)
-    table.insert(0, "name", names, allow_duplicates=True)
-    write_table(table, out)
+    _write_matrix(names, matrix, out)
 
     counts = {
         "Regions that are NA, having no voxel or too little coverage": (
@@ -106,3 +105,13 @@ def connectivity_command(
         *([f"Beware: runs like this {note}"] if note else []),
     ]
     return "\n".join(lines)
+
+
+def _write_matrix(names: list[str], matrix: np.ndarray, out: PathLike) -> None:
+    """As `write_table` would, but importing pandas takes longer than reading a CIFTI run."""
+    cells = [escape(name.replace("\r", " ")) for name in names]
+    with written_whole(out) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(["name", *cells])
+        for cell, row in zip(cells, matrix.tolist(), strict=True):
+            writer.writerow([cell, *("NA" if math.isnan(z) else z for z in row)])

@@ -221,3 +221,9 @@ def test_one_masked_slice_with_constant_voxels_gives_nilearns_matrix(study, conn
     matrix = connectivity(bold, mask)
     assert list(matrix) == NAMES and matrix["Visual"].isna().all()
     assert_allclose(matrix.iloc[:5, :5], expected, atol=1e-9)
+
+
+def test_a_regions_name_stays_text_in_a_spreadsheet(study, connectivity):
+    study.labels.write_text(study.labels.read_text().replace("Motor", "=1+1"))
+    matrix = connectivity(save(noisy_run(0), study.folder / "bold.nii"))
+    assert matrix.index[4] == matrix.columns[4] == "'=1+1"

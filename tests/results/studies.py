@@ -83,6 +83,7 @@ def write_study(folder, *, n=300, m=6, q=28, tested=60, names=(), methods=("adap
     }
     imaging = {
         "source": "nifti",
+        "measure": "pearson",
         "edges": {"asked": q, "dropped": 0},
         "flow": flow[:1],
         "methods": "Connectivity was a correlation (nilearn).",

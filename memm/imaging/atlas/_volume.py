@@ -1,11 +1,10 @@
 """A label image, and the weights that turn a run's voxels into regional means."""
 
 import hashlib
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from nibabel.affines import apply_affine
-from scipy import sparse
 
 from memm.imaging.atlas._base import Atlas
 from memm.imaging.formats import (
@@ -16,6 +15,9 @@ from memm.imaging.formats import (
     resample_nearest,
     template_in_name,
 )
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 def fsl_template_grid(voxel_size: int) -> Grid:
@@ -37,7 +39,7 @@ def _template_of_grid(grid: Grid) -> str | None:
 class Weights(NamedTuple):
     """`matrix` is regions × voxels. A row sums to the share of its region that the run can see."""
 
-    matrix: sparse.csr_array
+    matrix: "sparse.csr_array"
     voxels: np.ndarray  # of each column, the position in a flat volume with x fastest
 
     @classmethod
@@ -45,6 +47,8 @@ class Weights(NamedTuple):
         cls, regions: np.ndarray, voxels: np.ndarray, values: np.ndarray, region_count: int
     ) -> "Weights":
         """Add up the entries, and keep a column only for the voxels that have one."""
+        from scipy import sparse  # which a CIFTI run does without
+
         used = np.bincount(voxels) > 0
         columns = (np.cumsum(used, dtype=np.int32) - 1)[voxels]
         shape = (region_count, int(used.sum()))

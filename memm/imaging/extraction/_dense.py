@@ -1,7 +1,6 @@
 """Regional means of a CIFTI dense series, a few grayordinates at a time."""
 
 import numpy as np
-from scipy import sparse
 
 from memm.imaging._faults import UnusableScan
 from memm.imaging._series import Series, refuse_blank_volumes
@@ -17,16 +16,19 @@ def read_dense_series(run: Cifti, atlas: CiftiAtlas) -> Series:
         raise UnusableScan("no region in view", run.path, detail)
     count = len(atlas.labels)
     sums, varying, start = np.zeros((count, run.columns)), np.zeros(run.rows, bool), 0
+    totals, ones = list(sums), np.ones(run.columns)
     for block in run.blocks():
         rows = slice(start, start := start + len(block))
         own = regions[rows]
         if (own < 0).all():
             continue
-        present, block_sums = _sums_by_region(block, own)
-        if not np.isfinite(block_sums).all():
-            own[~np.isfinite(block).all(axis=1)] = -1
-            present, block_sums = _sums_by_region(block, own)
-        sums[present] += block_sums
+        values = block.astype(np.float64)
+        with np.errstate(invalid="ignore"):
+            own[~np.isfinite(values @ ones)] = -1
+        # A row is long enough that this loop beats a sparse product.
+        for region, row in zip(own.tolist(), values, strict=True):
+            if region >= 0:
+                totals[region] += row
         varies = block[:, 0] != block[:, -1]  # which settles nearly every row
         varies[~varies] = (block[~varies] != block[~varies, :1]).any(axis=1)
         varying[rows] = varies
@@ -42,12 +44,3 @@ def read_dense_series(run: Cifti, atlas: CiftiAtlas) -> Series:
         volumes=run.columns,
         t_r=run.repetition_time(),
     )
-
-
-def _sums_by_region(block: np.ndarray, regions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The regions that a block's rows belong to, and each one's sum in double precision."""
-    rows = np.flatnonzero(regions >= 0)
-    rows = rows[np.argsort(regions[rows], kind="stable")]
-    present, starts = np.unique(regions[rows], return_index=True)
-    entries = np.ones(len(rows)), rows, np.append(starts, len(rows))
-    return present, sparse.csr_array(entries, (len(present), len(block))) @ block.astype(np.float64)
