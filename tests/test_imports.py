@@ -129,6 +129,7 @@ def test_no_modules_import_each_other_in_a_circle(imports):
 
 
 def test_every_name_in_a_door_exists(imports):
+    import_module("snakemake.api")  # as in a run: its other modules cannot be imported first
     for each in imports:
         if each.file.endswith(".pyi"):
             door = import_module(each.importer)

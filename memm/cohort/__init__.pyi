@@ -1,6 +1,8 @@
 from ._cohort import cohort_from_columns as cohort_from_columns, write_cohort as write_cohort
-from ._id_lists import (
+from ._imputation import impute_means as impute_means
+from ._request import cohort_request as cohort_request, request_files as request_files
+from ._settings import CohortAnalysis as CohortAnalysis, CohortSettings as CohortSettings
+from .exclusions import (
     has_withdrawn as has_withdrawn,
     refuse_other_spelling as refuse_other_spelling,
 )
-from ._request import cohort_request as cohort_request, request_files as request_files

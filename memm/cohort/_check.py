@@ -6,15 +6,13 @@ from typing import Any
 import pandas as pd
 
 from memm._findings import Findings
-from memm._tables import find_id_column, read_header, read_list, read_people_table
-from memm.cohort._fields import Header
-from memm.cohort._id_lists import is_negative, read_id_list
-from memm.cohort._needs import Needs, needs_of
-from memm.cohort._recipes import load_recipes
-from memm.cohort._relatives import read_pairs
+from memm._tables import find_id_column, read_header, read_list
+from memm.cohort._needs import Needs, needs_of, read_columns
 from memm.cohort._request import Request, cohort_request
 from memm.cohort._selection import Selection
-from memm.cohort._values import evaluate
+from memm.cohort.exclusions import is_negative, read_id_list, read_pairs
+from memm.cohort.fields import Catalogue, Header
+from memm.cohort.recipes import evaluate, load_recipes
 
 # Text must be scanned in full even for one column, and more than this would not take seconds.
 MAX_SCANNED_BYTES = 1_000_000_000
@@ -29,7 +27,7 @@ def check(settings: dict[str, Any]) -> Findings:
     requests = _requests(settings, findings)
     table, planned = None, []
     with findings.noting_faults():
-        header = Header(path, read_header(path))
+        header = Header(path, read_header(path), Catalogue(phenotypes.get("dictionary", [])))
         planned = [(name, request, needs_of(request, header)) for name, request in requests]
         findings.faults += [fault for *_, needs in planned for fault in needs.faults]
         table = _read(header, phenotypes.get("id_column"), planned, findings)
@@ -75,7 +73,7 @@ def _read(
         )
         return None
     columns = [column for *_, needs in planned for column in needs.columns]
-    table = read_people_table(path, columns, id_column=id_name)
+    table = read_columns(path, columns, id_name)
     findings.people = set(table.index[~is_negative(table.index)])
     return table
 
@@ -127,6 +125,12 @@ def _check_values(
         for key, variable in needs.variables.items():
             if not built and (key, key in as_text) not in seen:
                 with findings.noting_faults():
-                    values = evaluate(variable, table, request["table"], categorical=key in as_text)
+                    values = evaluate(
+                        variable,
+                        table,
+                        request["table"],
+                        categorical=key in as_text,
+                        to_filter=key in keep,
+                    )
                     findings.notes += [f"{name}: {warning}" for warning in values.warnings]
             seen.add((key, key in as_text))

@@ -8,11 +8,12 @@ import pandas as pd
 
 from memm._errors import MemmError
 from memm._files import PathLike, write_json, written_whole
-from memm._tables import normalise_ids, read_header, read_people_table, read_table
-from memm.cohort._fields import Header
-from memm.cohort._needs import needs_of
+from memm._tables import normalise_ids, read_header, read_table
+from memm.cohort._imputation import DEFAULT_LIMITS
+from memm.cohort._needs import needs_of, read_columns
 from memm.cohort._request import Request, check_roles
 from memm.cohort._selection import Selection
+from memm.cohort.fields import Catalogue, Header
 
 _logger = logging.getLogger(__name__)
 
@@ -22,11 +23,11 @@ def build_cohort(
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Give complete rows of `id`, `outcome`, `group` and `covariate:*`, and their description."""
     path = request["table"]
-    needs = needs_of(request, Header(path, read_header(path)))
+    needs = needs_of(request, Header(path, read_header(path), Catalogue(request["dictionary"])))
     if needs.faults:
         raise MemmError("\n".join(needs.faults))
-    _logger.info("Reading %d columns of %s", len(needs.columns), path)
-    table = read_people_table(path, needs.columns, id_column=request["id_column"])
+    _logger.info("Reading %s", path)
+    table = read_columns(path, needs.columns, request["id_column"])
     return Selection(request, needs, table, imaged).cohort()
 
 
@@ -51,6 +52,8 @@ def cohort_from_columns(
     categorical: Sequence[str] = (),
     group: str | None = None,
     id_column: str | None = None,
+    dictionary: Sequence[PathLike] = (),
+    impute: bool = False,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Build a cohort from columns as they stand, with no recipes and no config."""
     check_roles(outcome, list(covariates), list(categorical))
@@ -58,6 +61,7 @@ def cohort_from_columns(
         purpose="mediation",
         table=str(path),
         id_column=id_column,
+        dictionary=list(map(str, dictionary)),
         withdrawals=[],
         relatives=None,
         outcome=outcome,
@@ -65,6 +69,7 @@ def cohort_from_columns(
         inherits_covariates=False,
         categorical=list(categorical),
         group=group,
+        missing=DEFAULT_LIMITS if impute else None,
         exclusions={},
         recipes={},
     )

@@ -1,12 +1,11 @@
 """The participant flow: the only way in which anybody leaves a cohort."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from memm._errors import input_error
 from memm._files import PathLike
+from memm._flow import FlowRow, flow_row
 
 MIN_PEOPLE = 3
 
@@ -16,7 +15,7 @@ class Flow:
         self._everyone = everyone
         self._path = path
         self.kept = np.ones(len(everyone), bool)
-        self.steps: list[dict[str, Any]] = []
+        self.steps: list[FlowRow] = []
         self.remove("In the phenotype table", ~self.kept)
 
     @property
@@ -29,7 +28,7 @@ class Flow:
         self.kept = self.kept & ~np.asarray(leaving)
         remaining = int(np.count_nonzero(self.kept))
         if removed or always:
-            self.steps.append({"step": step, "removed": removed, "remaining": remaining})
+            self.steps.append(flow_row(step, remaining + removed, remaining))
         if remaining < MIN_PEOPLE:
             losses = [f"{s['step']}: {s['removed']:,}" for s in self.steps if s["removed"]]
             raise input_error(

@@ -1,8 +1,12 @@
 """Sentences for a methods paragraph, from the columns that were really read."""
 
-from memm.cohort._plan import BASELINE, IMAGING_VISIT, NO_VISIT, Variable
+from memm._tables import joined
+from memm.cohort._settings import MissingSettings
+from memm.cohort.fields import BASELINE, IMAGING_VISIT
+from memm.cohort.recipes import Criterion, Variable
 
 _VISITS = {BASELINE: "baseline", IMAGING_VISIT: "the first imaging visit"}
+_COMBINED = {"mean": "mean", "min": "lowest", "max": "highest"}
 _TRANSFORMS = {
     "log": "It was log-transformed.",
     "log1p": "It was transformed as log(1 + x).",
@@ -13,7 +17,7 @@ _TRANSFORMS = {
 def methods_text(
     outcome: Variable, transform: str | None, levels: list[str] | None, covariates: list[Variable]
 ) -> str:
-    sentences = [f"The outcome was {outcome.label}{_origin(outcome)}."]
+    sentences = [f"The outcome was {outcome.label}{_origin(outcome)}.", *_case_sentences(outcome)]
     if "range" in outcome.recipe:
         low, high = outcome.recipe["range"]
         sentences.append(f"Values outside {low:g} to {high:g} were not used.")
@@ -25,23 +29,62 @@ def methods_text(
         sentences.append(_TRANSFORMS[transform])
     if covariates:
         named = [f"{each.label}{_origin(each, as_covariate=True)}" for each in covariates]
-        sentences.append(f"The covariates were {_joined(named)}.")
+        sentences.append(f"The covariates were {joined(named)}.")
     return " ".join(sentences)
+
+
+def imputation_text(limits: MissingSettings | None) -> str:
+    if limits is None:
+        return ""
+    return (
+        f" Missing values of a covariate that at most {limits['max_per_column']:.0%} of people "
+        "lacked were replaced by its mean, in people who lacked one covariate or at most "
+        f"{limits['max_per_person']:.0%} of them."
+    )
 
 
 def _origin(variable: Variable, *, as_covariate: bool = False) -> str:
     readings = [reading for readings in variable.terms.values() for reading in readings]
-    fields = list(dict.fromkeys(str(r.column.field) for r in readings if r.column.field))
+    fields = list(dict.fromkeys(str(r.column.field.number) for r in readings if r.column.field))
     if not fields:
         return ""
-    origin = f"field{'s' if len(fields) > 1 else ''} {_joined(fields)}"
-    visits = [visit for visit in dict.fromkeys(r.visit for r in readings) if visit != NO_VISIT]
-    if as_covariate and variable.recipe.get("follows_outcome") and len(visits) > 1:
+    origin = f"field{'s' if len(fields) > 1 else ''} {joined(fields)}"
+    if any(reading.repeats for reading in readings):
+        origin += f", the {_COMBINED[variable.recipe['combine']]} of a visit's measurements"
+    if (
+        as_covariate
+        and variable.recipe.get("follows_outcome")
+        and len({r.visit for r in readings}) > 1
+    ):
         origin += ", at the outcome's visit where known"
-    elif visits and ("instances" in variable.recipe or visits != [BASELINE]):
-        origin += ", at " + " or else ".join(_VISITS.get(v, f"instance {v}") for v in visits)
+    elif variable.visits:
+        origin += ", at " + " or else ".join(map(_visit_name, variable.visits))
     return f" ({origin})"
 
 
-def _joined(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+def _case_sentences(variable: Variable) -> list[str]:
+    if (rule := variable.case_rule) is None:
+        return []
+    sentences = [f"Cases had {_criteria(rule.cases, 'or')}."]
+    conditions = [f"had {_criteria(rule.controls_with, 'and')}"] if rule.controls_with else []
+    if rule.controls_without:
+        conditions.append(f"did not have {_criteria(rule.controls_without, 'or')}")
+    if conditions:
+        sentences.append(f"Controls were the others who {', and '.join(conditions)}.")
+    if "after_visit" in variable.recipe:
+        sentences.append(
+            f"Only onsets after {_visit_name(variable.recipe['after_visit'])} counted, however "
+            "long each person was followed; earlier and undated cases were left out."
+        )
+    return sentences
+
+
+def _criteria(criteria: list[Criterion], conjunction: str) -> str:
+    return f"; {conjunction} ".join(
+        f"{joined(map(str, each.codes), 'or') if each.codes else 'a date'} in {each.name}"
+        for each in criteria
+    )
+
+
+def _visit_name(visit: int) -> str:
+    return _VISITS.get(visit, f"instance {visit}")

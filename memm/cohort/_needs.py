@@ -1,14 +1,18 @@
-"""Everything that a request reads from the table, with all that is lacking reported at once."""
+"""Find the columns that an analysis needs, and report all the missing ones together."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+
+import pandas as pd
 
 from memm._errors import MemmError
-from memm.cohort._exclusions import fields_needed
-from memm.cohort._fields import Header
-from memm.cohort._plan import Column, Variable, plan_field, plan_variable
+from memm._files import PathLike
+from memm._tables import read_people_table
 from memm.cohort._request import HEAD_MOTION, Request
+from memm.cohort.exclusions import fields_needed
+from memm.cohort.fields import Column, Header, with_pipes
+from memm.cohort.recipes import Variable, plan_field, plan_variable
 
 
 @dataclass
@@ -18,9 +22,16 @@ class Needs:
     faults: list[str] = field(default_factory=list)
 
     @property
-    def columns(self) -> list[str]:
-        names = [name for variable in self.variables.values() for name in variable.columns]
-        return list(dict.fromkeys(names + [column.name for column in self.fields.values()]))
+    def columns(self) -> list[Column]:
+        columns = [column for variable in self.variables.values() for column in variable.columns]
+        return columns + list(self.fields.values())
+
+    @contextmanager
+    def noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except MemmError as error:
+            self.faults.append(str(error))
 
 
 def needs_of(request: Request, header: Header) -> Needs:
@@ -28,15 +39,22 @@ def needs_of(request: Request, header: Header) -> Needs:
     names = [request["outcome"], *request["covariates"], *exclusions.get("keep", {})]
     names += [request["group"]] if request["group"] else []
     names += [HEAD_MOTION] if exclusions.get("max_head_motion") else []
-
-    def plan(into: dict[Any, Any], planner: Callable[..., Any], key: Any, detail: Any) -> None:
-        try:
-            into[key] = planner(key, detail, header)
-        except MemmError as error:
-            needs.faults.append(str(error))
-
     for name in dict.fromkeys(names):
-        plan(needs.variables, plan_variable, name, request["recipes"])
+        outcome = needs.variables.get(request["outcome"])
+        with needs.noting_faults():
+            visits = outcome.visits if outcome else []
+            needs.variables[name] = plan_variable(name, request["recipes"], header, visits)
     for number, setting in fields_needed(exclusions).items():
-        plan(needs.fields, plan_field, number, setting)
+        with needs.noting_faults():
+            needs.fields[number] = plan_field(number, setting, header)
     return needs
+
+
+def read_columns(path: PathLike, columns: Iterable[Column], id_column: str | None) -> pd.DataFrame:
+    by_name = {column.name: column for column in columns}
+    pools = {name: column.pool for name, column in by_name.items() if column.pool}
+    plain = [name for name in by_name if name not in pools]
+    table = read_people_table(path, plain, id_column=id_column, pools=pools)
+    for name in pools:
+        table[name] = with_pipes(table[name])
+    return table

@@ -3,7 +3,8 @@
 from typing import Any, TypedDict
 
 from memm._errors import MemmError
-from memm.cohort._recipes import Recipe, is_imaging_only, load_recipes, recipes_used
+from memm.cohort._settings import MissingSettings
+from memm.cohort.recipes import Recipe, is_imaging_only, load_recipes, recipes_used
 
 HEAD_MOTION = "head_motion"
 
@@ -12,6 +13,7 @@ class Request(TypedDict):
     purpose: str
     table: str
     id_column: str | None
+    dictionary: list[str]
     withdrawals: list[str]
     relatives: str | None
     outcome: str
@@ -19,12 +21,14 @@ class Request(TypedDict):
     inherits_covariates: bool  # a TWAS that takes the mediation's may shed those of imaging
     categorical: list[str]
     group: str | None
+    missing: MissingSettings | None  # None unless covariates are imputed
     exclusions: dict[str, Any]
     recipes: dict[str, Recipe]
 
 
 def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose: str) -> Request:
     recipes = load_recipes(phenotypes.get("recipes"))
+    analysis = _with_names_as_text(analysis)
     covariates = analysis.get("covariates", [])
     twas_covariates = analysis.get("twas_covariates")
     check_roles(
@@ -34,13 +38,15 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
     )
     exclusions = {key: value for key, value in analysis.get("exclusions", {}).items() if value}
     keep = exclusions.get("keep", {})
-    group = analysis.get("group")
+    group, missing = analysis.get("group"), analysis.get("missing", {})
     if purpose == "twas":
         general = [name for name in covariates if not is_imaging_only(name, recipes)]
         covariates = general if twas_covariates is None else twas_covariates
         keep = {name: rule for name, rule in keep.items() if not is_imaging_only(name, recipes)}
         exclusions.pop("max_head_motion", None)
         group = None
+        # Genes are chosen in people with no scan, for whom a case is a case whenever it began.
+        recipes = {name: _lifelong(recipe) for name, recipe in recipes.items()}
     exclusions["keep"] = keep
     names = [analysis["outcome"], *covariates, *keep, *([group] if group else [])]
     names += [HEAD_MOTION] if "max_head_motion" in exclusions else []
@@ -48,6 +54,7 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
         purpose=purpose,
         table=phenotypes["table"],
         id_column=phenotypes.get("id_column"),
+        dictionary=phenotypes.get("dictionary", []),
         withdrawals=phenotypes.get("withdrawals", []),
         relatives=_relatives(phenotypes, exclusions),
         outcome=analysis["outcome"],
@@ -55,6 +62,7 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
         inherits_covariates=purpose == "twas" and twas_covariates is None,
         categorical=[name for name in analysis.get("categorical", []) if name in covariates],
         group=group,
+        missing=missing if missing.get("impute") else None,
         exclusions=exclusions,
         recipes=recipes_used(names, recipes),
     )
@@ -64,7 +72,12 @@ def request_files(phenotypes: dict[str, Any], analysis: dict[str, Any]) -> list[
     exclusions = analysis.get("exclusions", {})
     relatives = _relatives(phenotypes, exclusions)
     lists = [*phenotypes.get("withdrawals", []), *exclusions.get("lists", [])]
-    return [phenotypes["table"], *lists, *([relatives] if relatives else [])]
+    return [
+        phenotypes["table"],
+        *phenotypes.get("dictionary", []),
+        *lists,
+        *([relatives] if relatives else []),
+    ]
 
 
 def check_roles(outcome: str, covariates: list[str], categorical: list[str]) -> None:
@@ -75,6 +88,19 @@ def check_roles(outcome: str, covariates: list[str], categorical: list[str]) -> 
             f"`categorical` names {', '.join(map(repr, strays))}, which the covariates do not. "
             "List it in both."
         )
+
+
+def _with_names_as_text(analysis: dict[str, Any]) -> dict[str, Any]:
+    """YAML reads a field's number as a number."""
+    lists = [key for key in ("covariates", "twas_covariates", "categorical") if analysis.get(key)]
+    names = {key: list(map(str, analysis[key])) for key in lists}
+    return analysis | names | {"outcome": str(analysis["outcome"])}
+
+
+def _lifelong(recipe: Recipe) -> Recipe:
+    if not recipe.get("after_visit"):  # everyone has the date of baseline
+        return recipe
+    return {key: value for key, value in recipe.items() if key != "after_visit"}
 
 
 def _relatives(phenotypes: dict[str, Any], exclusions: dict[str, Any]) -> str | None:

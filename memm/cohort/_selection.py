@@ -8,15 +8,16 @@ import pandas as pd
 from memm._errors import MemmError, input_error
 from memm._files import FORMAT_VERSION
 from memm._tables import is_in, listed
-from memm.cohort import _exclusions as exclusions
+from memm.cohort import exclusions
 from memm.cohort._flow import Flow
-from memm.cohort._id_lists import is_negative, refuse_other_spelling
-from memm.cohort._methods import methods_text
+from memm.cohort._imputation import plan_imputation
+from memm.cohort._methods import imputation_text, methods_text
 from memm.cohort._needs import Needs
-from memm.cohort._plan import BASELINE, IMAGING_VISIT, NO_VISIT
 from memm.cohort._request import HEAD_MOTION, Request
 from memm.cohort._terms import covariate_terms, outcome_term
-from memm.cohort._values import Values, evaluate
+from memm.cohort._timing import covariate_warnings, scan_warnings
+from memm.cohort.exclusions import is_negative, refuse_other_spelling
+from memm.cohort.recipes import Values, evaluate
 
 
 class Selection:
@@ -43,7 +44,9 @@ class Selection:
         if relatives := self.request["relatives"]:
             imaged = self.imaged if self.request["purpose"] == "twas" else None
             exclusions.remove_relatives(self.flow, relatives, self.everyone, imaged)
-        self._warn_of_visits(outcome, covariates)
+        if self.imaged is not None and self.request["purpose"] == "mediation":
+            self.warnings += scan_warnings(outcome, self.flow.kept)
+        self.warnings += covariate_warnings(outcome, covariates, self.flow.kept)
         return self._assembled(outcome, covariates, group)
 
     def _values(self, name: str, outcome: Values | None = None, **options: bool) -> Values:
@@ -82,15 +85,20 @@ class Selection:
         asked = self.request["exclusions"]
         exclusions.remove_by_fields(self.flow, self.needs.fields, self.table, self.path)
         for name, rule in asked.get("keep", {}).items():
-            values = self._values(name, outcome, categorical=isinstance(rule, list))
+            values = self._values(name, outcome, categorical=isinstance(rule, list), to_filter=True)
             exclusions.keep_only(self.flow, values, rule, self.path)
         if limit := asked.get("max_head_motion"):
             exclusions.remove_moving(self.flow, self._values(HEAD_MOTION), limit, self.path)
 
-    def _require(self, values: Values, *, always: bool = True) -> None:
+    def _require(
+        self, values: Values, *, always: bool = True, spared: np.ndarray | bool = False
+    ) -> None:
         name = values.variable.name
+        for step, leaving in values.left_out.items():
+            self.flow.remove(step, leaving, always=False)
         self.flow.remove(f"{name} outside its plausible range", values.implausible, always=False)
-        self.flow.remove(f"No value of {name}", ~values.present, always=always)
+        lacking = ~(values.present | spared)
+        self.flow.remove(f"No value of {name}", lacking, always=always)
 
     def _covariates(self, outcome: Values) -> list[Values]:
         covariates = []
@@ -103,15 +111,28 @@ class Selection:
                 )
             else:
                 covariates.append(values)
+        imputed = self._imputed(covariates)
         for values in covariates:
             before = len(self.flow.people)
-            self._require(values, always=False)
+            self._require(values, always=False, spared=imputed)
             if 2 * len(self.flow.people) < before:
                 self.warnings.append(
                     f"The covariate {values.variable.name!r} is missing for "
                     f"{before - len(self.flow.people):,} of {before:,} people, who were left out."
                 )
         return covariates
+
+    def _imputed(self, covariates: list[Values]) -> np.ndarray:
+        """Mark the people whose missing covariates are few enough to be filled in."""
+        imputed, limits = np.zeros(len(self.table), bool), self.request["missing"]
+        if limits and covariates:
+            lacks = {values.variable.name: ~values.present for values in covariates}
+            leaving = [who for v in covariates for who in (v.implausible, *v.left_out.values())]
+            staying = self.flow.kept & ~np.any(leaving, axis=0)
+            plan = plan_imputation(pd.DataFrame(lacks)[staying], limits, "covariate")
+            imputed[staying] = plan.kept
+            self.warnings += plan.warnings
+        return imputed
 
     def _only_imaged_have(self, values: Values) -> bool:
         if self.imaged is None:
@@ -128,26 +149,6 @@ class Selection:
         values = self._values(self.request["group"], categorical=True)
         self._require(values, always=False)
         return values.only_term("`group`")
-
-    def _warn_of_visits(self, outcome: Values, covariates: list[Values]) -> None:
-        visits = outcome.visits[self.flow.kept]
-        scanned = self.imaged is not None and self.request["purpose"] == "mediation"
-        readings = outcome.variable.readings
-        has_visits = "instances" in outcome.variable.recipe or any(
-            reading.visit == IMAGING_VISIT for reading in readings
-        )
-        if scanned and has_visits and (early := int((visits == BASELINE).sum())):
-            self.warnings.append(
-                f"For {early:,} of {len(visits):,} imaged people the outcome is from baseline, "
-                "before the scan, so it cannot be an effect of connectivity as it was scanned."
-            )
-        for values in covariates:
-            elsewhere = (values.visits[self.flow.kept] != visits) & (visits != NO_VISIT)
-            if values.variable.recipe.get("follows_outcome") and elsewhere.any():
-                self.warnings.append(
-                    f"For {elsewhere.sum():,} people {values.variable.name!r} is from another "
-                    "visit than the outcome."
-                )
 
     def _assembled(
         self, outcome: Values, covariates: list[Values], group: pd.Series | None
@@ -171,9 +172,8 @@ class Selection:
             "group": self.request["group"],
             "flow": self.flow.steps,
             "warnings": list(dict.fromkeys(self.warnings)),
-            "methods": methods_text(
-                outcome.variable, about["transform"], about["levels"], adjusted
-            ),
+            "methods": methods_text(outcome.variable, about["transform"], about["levels"], adjusted)
+            + imputation_text(self.request["missing"]),
         }
 
 

@@ -1,5 +1,6 @@
 """The outcome and covariates of the final sample as numbers: transforms and dummy codes."""
 
+from collections.abc import Iterable
 from statistics import NormalDist
 from typing import Any
 
@@ -9,8 +10,8 @@ import pandas as pd
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables import listed
-from memm.cohort._decoding import category_name
-from memm.cohort._values import Values
+from memm.cohort.fields import category_name, near_duplicates
+from memm.cohort.recipes import Values
 
 MAX_LEVELS = 500
 _FEW_VALUES = 5
@@ -37,8 +38,11 @@ def outcome_term(
         raise input_error(
             path,
             f"the outcome {name!r} has {len(distinct):,} categories: {listed(distinct)}.",
-            "Give numbers or two categories; a recipe's `recode` and `missing` can make either.",
+            "Give numbers or two categories. A recipe's `recode` and `missing` can make either, "
+            "and its `categorical: false` takes ordered codes as amounts.",
         )
+    if values.is_categorical:
+        warnings += spelling_warnings(distinct, name)
     transform, levels = recipe.get("transform", "none"), None
     if len(distinct) == 2:
         term, levels = _binary(term, distinct, values, warnings)
@@ -58,7 +62,7 @@ def outcome_term(
     return term, {
         "name": name,
         "label": values.variable.label,
-        "unit": None if levels else recipe.get("unit"),
+        "unit": None if levels else values.variable.unit,
         "transform": None if transform == "none" else transform,
         "binary": levels is not None,
         "levels": levels,
@@ -76,7 +80,17 @@ def covariate_terms(
             terms |= _dummies(term, path, warnings)
         else:
             terms[name] = _transformed(term, values.variable.recipe.get("transform", "none"), path)
-    return terms
+    # Only imputation leaves gaps. A missing category gets each level's share of the people.
+    return {name: term.fillna(term.mean()) for name, term in terms.items()}
+
+
+def spelling_warnings(levels: Iterable[str], name: str) -> list[str]:
+    if not (alike := near_duplicates(levels)):
+        return []
+    return [
+        f"{listed(alike)} in {name!r} differ only by case, accents, spaces or punctuation, and "
+        "were kept apart. If they are one category, give them one spelling."
+    ]
 
 
 def _binary(
@@ -106,8 +120,8 @@ def _transformed(term: pd.Series, transform: str, path: PathLike) -> pd.Series:
         return term
     if transform == "rank_normal":
         # Blom's; ties share their mean rank.
-        quantiles = (term.rank() - 3 / 8) / (len(term) + 1 / 4)
-        return quantiles.map(NormalDist().inv_cdf)
+        quantiles = (term.rank() - 3 / 8) / (term.count() + 1 / 4)
+        return quantiles.map(NormalDist().inv_cdf, na_action="ignore")
     floor, function = {"log": (0, np.log), "log1p": (-1, np.log1p)}[transform]
     if too_low := int((term <= floor).sum()):
         raise input_error(
@@ -127,15 +141,12 @@ def _dummies(term: pd.Series, path: PathLike, warnings: list[str]) -> dict[str, 
             f"people ({listed(levels, 3)}); the limit is {MAX_LEVELS}, or half the people.",
             "Write dates and amounts as plain numbers, or merge categories.",
         )
-    lowered = levels.str.lower()
-    if lowered.has_duplicates:
-        alike = levels[lowered.duplicated(keep=False)]
-        warnings.append(
-            f"{listed(alike)} in {term.name!r} differ only by case, and were kept apart."
-        )
+    warnings += spelling_warnings(levels, term.name)
     # float32 holds 0 and 1 exactly, and halves the memory of a hundred genotyping batches.
     return {
-        f"{term.name}={level}": pd.Series(codes == code, term.index, dtype=np.float32)
+        f"{term.name}={level}": pd.Series(codes == code, term.index, dtype=np.float32).where(
+            codes >= 0
+        )
         for code, level in enumerate(levels)
         if code > 0
     }

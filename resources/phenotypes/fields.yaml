@@ -1,11 +1,13 @@
-# What memm knows of UK Biobank's fields.
-#   title     as in exports whose headers are titles
-#   labels    code: label, so that exports of codes and of labels read alike
-#   category  true if every valid value is among the labels
-#   missing   codes that mean "no answer"; any other negative value is a value
-#   recode    codes that stand for a number
-# Titles, codes and labels were compared with public analysis code, not with the Showcase or an
-# export.
+# What memm knows of UK Biobank's fields without a dictionary. field_types.yaml has their types.
+#   title         as in exports whose headers are titles
+#   labels        code: label, so that exports of codes and of labels read alike
+#   category      true if every valid value is among the labels
+#   missing       codes that mean "no answer"; any other negative value is a value
+#   recode        codes that stand for a number
+#   knows_codes   false where this file gives no more than the title
+#   lists_events  an empty cell means that there were none
+# Titles and the codes of 6150 and 20002 were compared with the Showcase's schema, and the other
+# codes with public analysis code. None was compared with an export.
 31:
   title: Sex
   category: true
@@ -119,3 +121,57 @@
   title: Volumetric scaling from T1 head image to standard space
 25741:
   title: Mean rfMRI head motion, averaged across space and time points
+
+# Blood pressure and cognition
+4079: {title: "Diastolic blood pressure, automated reading", unit: mmHg, knows_codes: false}
+4080: {title: "Systolic blood pressure, automated reading", unit: mmHg, knows_codes: false}
+20016: {title: Fluid intelligence score, knows_codes: false}
+20127: {title: Neuroticism score, knows_codes: false}
+
+# Illnesses
+53: {title: Date of attending assessment centre}
+6150:
+  title: Vascular/heart problems diagnosed by doctor
+  category: true
+  labels:
+    -7: None of the above
+    -3: Prefer not to answer
+    1: Heart attack
+    2: Angina
+    3: Stroke
+    4: High blood pressure
+  missing: [-3]
+20002:
+  title: Non-cancer illness code, self-reported
+  lists_events: true
+  labels: # only those that the shipped recipes read
+    1065: hypertension
+    1072: essential hypertension
+    1263: dementia/alzheimers/cognitive impairment
+    1286: depression
+    1291: mania/bipolar disorder/manic depression
+    1408: alcohol dependency
+    1531: post-natal depression
+    1604: alcoholic liver disease / alcoholic cirrhosis
+20001: {title: "Cancer code, self-reported", knows_codes: false, lists_events: true}
+20003: {title: "Treatment/medication code", knows_codes: false, lists_events: true}
+20004: {title: "Operation code", knows_codes: false, lists_events: true}
+40001: {title: "Underlying (primary) cause of death: ICD10", knows_codes: false, lists_events: true}
+40002: {title: "Contributory (secondary) causes of death: ICD10", knows_codes: false, lists_events: true}
+40006: {title: "Type of cancer: ICD10", knows_codes: false, lists_events: true}
+41202: {title: "Diagnoses - main ICD10", knows_codes: false, lists_events: true}
+41203: {title: "Diagnoses - main ICD9", knows_codes: false, lists_events: true}
+41204: {title: "Diagnoses - secondary ICD10", knows_codes: false, lists_events: true}
+41205: {title: "Diagnoses - secondary ICD9", knows_codes: false, lists_events: true}
+41270: {title: "Diagnoses - ICD10", knows_codes: false, lists_events: true}
+41271: {title: "Diagnoses - ICD9", knows_codes: false, lists_events: true}
+41272: {title: "Operative procedures - OPCS4", knows_codes: false, lists_events: true}
+42018: {title: "Date of all cause dementia report"}
+130836: {title: "Date F00 first reported (dementia in alzheimer's disease)"}
+130838: {title: "Date F01 first reported (vascular dementia)"}
+130840: {title: "Date F02 first reported (dementia in other diseases classified elsewhere)"}
+130842: {title: "Date F03 first reported (unspecified dementia)"}
+130894: {title: "Date F32 first reported (depressive episode)"}
+130896: {title: "Date F33 first reported (recurrent depressive disorder)"}
+131036: {title: "Date G30 first reported (alzheimer's disease)"}
+131286: {title: "Date I10 first reported (essential (primary) hypertension)"}

@@ -33,6 +33,76 @@ recipes:
     instances: [2, 0]
     follows_outcome: true
     range: [12, 75]
+  fluid_intelligence:
+    label: fluid intelligence
+    unit: correct answers of 13
+    field: 20016
+    instances: [2, 0]
+    range: [0, 13]
+  neuroticism:
+    label: neuroticism
+    unit: points of 12
+    field: 20127
+    instances: [0]
+    range: [0, 12]
+  systolic_pressure:
+    label: systolic blood pressure
+    unit: mmHg
+    field: 4080
+    instances: [2, 0]
+    follows_outcome: true
+    combine: mean
+    range: [60, 270]
+  diastolic_pressure:
+    label: diastolic blood pressure
+    unit: mmHg
+    field: 4079
+    instances: [2, 0]
+    follows_outcome: true
+    combine: mean
+    range: [30, 150]
+
+  # Diseases, from whichever of their sources the table has
+  depression:
+    label: depression
+    cases:
+      - {field: 130894, optional: true} # first report of F32
+      - {field: 130896, optional: true} # F33
+      - {field: 41270, codes: [F32, F33], optional: true}
+      - {field: 20002, codes: [1286], optional: true}
+    controls:
+      without: # other mood disorders
+        - {field: 41270, codes: [F30-F39], optional: true}
+        - {field: 20002, codes: [1291, 1531], optional: true}
+  dementia:
+    label: dementia
+    cases:
+      - {field: 42018, optional: true} # UK Biobank's own definition
+      - {field: 130836, optional: true} # first report of F00
+      - {field: 130838, optional: true} # F01
+      - {field: 130840, optional: true} # F02
+      - {field: 130842, optional: true} # F03
+      - {field: 131036, optional: true} # G30
+      - {field: 41270, codes: [F00-F03, G30], optional: true}
+    controls:
+      without: # this answer also covers milder impairment
+        - {field: 20002, codes: [1263], optional: true}
+  alcohol_use_disorder:
+    label: alcohol use disorder
+    cases:
+      - {field: 41270, codes: [F10.1, F10.2], optional: true}
+      - {field: 20002, codes: [1408], optional: true}
+    controls:
+      without: # other harm from alcohol
+        - {field: 41270, codes: [F10, K70], optional: true}
+        - {field: 20002, codes: [1604], optional: true}
+  hypertension:
+    label: hypertension
+    cases:
+      - {field: 131286, optional: true} # first report of I10
+      - {field: 41270, codes: [I10-I15], optional: true}
+      - {field: 20002, codes: [1065, 1072], optional: true}
+      - {field: 6150, codes: [4], optional: true}
 
   # Covariates
   age:

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from memm._errors import MemmError
-from memm.cohort._id_lists import read_id_list
-from memm.cohort._relatives import fewest_to_remove
+from memm.cohort.exclusions import read_id_list
+from memm.cohort.exclusions._relatives import fewest_to_remove
 
 IMAGED = range(1, 9)
 

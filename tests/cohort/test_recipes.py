@@ -7,9 +7,9 @@ from scipy import stats
 
 from memm._errors import MemmError
 from memm._files import shipped
-from memm.cohort._fields import codings
-from memm.cohort._recipes import load_recipes
 from memm.cohort._request import cohort_request
+from memm.cohort.fields import Catalogue
+from memm.cohort.recipes import load_recipes
 
 CIGARETTES = {"1": 15, "2": 25, "3": 12, "4": 40, "5": 0.5, "7": 8, "10": 18}
 AGES = {"1": 60, "2": 62, "3": 52, "4": 53, "5": 63, "7": 56, "10": 59}
@@ -26,7 +26,7 @@ STYLES = {
     "stata": ("n_eid", "n_{}_{}_0".format),
     "table exporter": ("eid", platform_name),
     "extract_dataset": ("participant.eid", lambda *a: platform_name(*a, "participant.")),
-    "titles": ("Participant ID", lambda f, v: f"{codings()[int(f)].title} | Instance {v}"),
+    "titles": ("Participant ID", lambda f, v: f"{Catalogue()[int(f)].title} | Instance {v}"),
 }
 COUNT_LABELS = {-1: "Do not know", -10: "Less than one a day"}
 LABELS = {
@@ -137,13 +137,6 @@ def test_levels_that_name_the_numbers_set_their_order(build):
     recipes = {"ill": {"column": "ill", "levels": ["2", "1"]}}
     cohort, description = build(table, outcome="ill", recipes=recipes)
     assert (list(cohort["outcome"]), description["outcome"]["levels"]) == ([1, 0, 0, 0], ["2", "1"])
-
-
-def test_an_unknown_fields_negative_codes_stay_with_a_warning(build):
-    table = pd.DataFrame({"eid": range(4), "1160-0.0": [7, 8, -1, 6]})
-    cohort, description = build(table, outcome="1160-0.0")
-    assert cohort.loc["2", "outcome"] == -1
-    assert "holds '-1', taken as amounts" in description["warnings"][0]
 
 
 def test_a_code_that_the_field_lacks_is_refused(build, export):

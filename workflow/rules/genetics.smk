@@ -1,13 +1,12 @@
 # From genotypes to exposures: GReX, the TWAS, gene selection and aggregation across tissues.
 #
 # A params function that takes `output` is exempt from Snakemake's rerun check. The ones here
-# only restate what the names of the job's files already fix (see memm/genetics/_batches.py).
+# only restate what the names of the job's files already fix (see memm/genetics/_plan.py).
 
 import memm.genetics as genetics
-from memm.settings import tissue_analyses
+from memm._workflow import stamp_of
 
 GENETICS = SETTINGS["genetics"]
-WITHDRAWALS = SETTINGS["phenotypes"]["withdrawals"]
 
 
 def genotype_files(wildcards):
@@ -31,21 +30,12 @@ def expression_files(wildcards):
     return genetics.expression_inputs(GENETICS, wildcards.tissue)
 
 
+def expression_stamp(wildcards):
+    return stamp_of(expression_files(wildcards))
+
+
 def tissues_of(wildcards):
     return analysis_of(wildcards)["tissues"]
-
-
-def weights_of(wildcards):
-    return genetics.weight_sets(GENETICS, analysis_of(wildcards))
-
-
-def weights_stamp(wildcards):
-    """Covers what is not an input: FUSION's weight files, and SNPs listed in the config."""
-    return {label: each.stamp() for label, each in weights_of(wildcards).items()}
-
-
-def weight_sets(wildcards, output):
-    return weights_of(wildcards)
 
 
 def grex_files(wildcards):
@@ -57,11 +47,15 @@ def grex_sources(wildcards, output):
 
 
 def model_files(wildcards):
-    return genetics.model_inputs(GENETICS, analysis_of(wildcards))
+    return genetics.model_inputs(GENETICS, tissues_of(wildcards))
 
 
 def model_memory(wildcards, input, attempt):
     return memory(1000, per_input_mb=12.0)(wildcards, input.models, attempt)
+
+
+def gene_table_stamp(wildcards):
+    return stamp_of(model_files(wildcards), GENETICS.get("annotation"))
 
 
 def twas_files(wildcards):
@@ -69,13 +63,15 @@ def twas_files(wildcards):
 
 
 def twas_memory(wildcards, input, attempt):
-    """GReX and a GWAS are read in pieces, so only the cohort and the models take memory."""
-    held = [*input.get("models", []), *filter(None, [input.get("cohort")])]
-    return memory(1500, per_input_mb=12.0)(wildcards, held, attempt)
+    return genetics.twas_megabytes(input) * 2 ** (attempt - 1)
 
 
 def twas_section(wildcards):
-    return genetics.twas_settings(GENETICS, analysis_of(wildcards))
+    return genetics.twas_settings(SETTINGS, wildcards.analysis)
+
+
+def twas_stamp(wildcards):
+    return genetics.twas_stamp(SETTINGS, wildcards.analysis)
 
 
 def genes_section(wildcards):
@@ -86,31 +82,14 @@ def gene_list_file(wildcards):
     return genetics.gene_list_input(analysis_of(wildcards))
 
 
-def compared_tissues(wildcards):
-    own = tissue_analyses(wildcards.analysis, analysis_of(wildcards))
-    return {wildcards.analysis: None, **own}
-
-
-def compared_exposures(wildcards):
-    method = analysis_of(wildcards)["methods"][0]
-    return [
-        f"results/{name}/{method}/exposures.tsv" for name in compared_tissues(wildcards)
-    ]
-
-
-def tissue_comparisons():
-    return [
-        f"results/{name}/tissues.tsv"
-        for name, analysis in ANALYSES.items()
-        if analysis.get("by_tissue")
-    ]
+def gene_list_stamp(wildcards):
+    return stamp_of(gene_list_file(wildcards))
 
 
 rule predict_grex:
     """Predict a chromosome's expression in all tissues that lack it, reading genotypes once."""
     input:
-        genotypes=genotype_files,
-        withdrawals=WITHDRAWALS,
+        genotype_files,
     output:
         genetics.BATCH,
     log:
@@ -134,8 +113,7 @@ rule predict_grex:
 rule import_grex:
     """Store one tissue's expression from the output of MetaXcan's Predict.py."""
     input:
-        expression=expression_files,
-        withdrawals=WITHDRAWALS,
+        expression_files,
     output:
         genetics.IMPORTED,
     log:
@@ -146,6 +124,8 @@ rule import_grex:
     resources:
         mem_mb=memory(3000),
         runtime=minutes(10, per_input_gb=10.0),
+    params:
+        stamp=expression_stamp,
     script:
         "../../scripts/genetics_import.py"
 
@@ -171,9 +151,8 @@ rule describe_genes:
         runtime=minutes(10),
     params:
         tissues=tissues_of,
-        genetics=GENETICS,
-        stamp=weights_stamp,
-        weights=weight_sets,
+        chromosomes=genetics.chromosomes_of(GENETICS),
+        stamp=gene_table_stamp,
         sources=grex_sources,
     script:
         "../../scripts/genetics_describe.py"
@@ -184,7 +163,6 @@ rule twas:
     input:
         unpack(twas_files),
         genes="intermediate/analyses/{analysis}/genes.parquet",
-        gene_notes="intermediate/analyses/{analysis}/genes.json",
     output:
         table="results/{analysis}/twas.tsv",
         tissues="results/{analysis}/twas_tissues.tsv",
@@ -201,8 +179,7 @@ rule twas:
     params:
         tissues=tissues_of,
         twas=twas_section,
-        stamp=weights_stamp,
-        weights=weight_sets,
+        stamp=twas_stamp,
         sources=grex_sources,
     script:
         "../../scripts/genetics_twas.py"
@@ -232,29 +209,8 @@ rule build_exposures:
     params:
         tissues=tissues_of,
         genes=genes_section,
+        palindromic=GENETICS["palindromic"],
+        stamp=gene_list_stamp,
         sources=grex_sources,
     script:
         "../../scripts/genetics_exposures.py"
-
-
-rule compare_tissues:
-    """Set an analysis beside its repeats in each tissue alone."""
-    input:
-        overview="results/overview.tsv",
-        exposures=compared_exposures,
-    output:
-        table="results/{analysis}/tissues.tsv",
-        figure="results/{analysis}/tissues.svg",
-    log:
-        "logs/{analysis}/compare_tissues.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=memory(500),
-        runtime=minutes(5),
-    params:
-        tissues=compared_tissues,
-    script:
-        "../../scripts/genetics_tissues.py"

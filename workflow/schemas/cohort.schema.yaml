@@ -4,7 +4,7 @@ $defs:
   names:
     type: array
     uniqueItems: true
-    items: {type: string, minLength: 1}
+    items: {type: [string, integer], minLength: 1}
   paths:
     type: array
     items: {type: string, format: path, minLength: 1}
@@ -24,6 +24,11 @@ $defs:
         description: The column of IDs. By default one named like `eid`, `IID` or `id`, else the first.
         type: [string, "null"]
         default: null
+      dictionary:
+        description: >-
+          The export's data dictionary and codings, from the Research Analysis Platform or the
+          Showcase. They give each field's title, type, units and special codes.
+        $ref: "#/$defs/paths"
       withdrawals:
         description: Lists of the IDs of people who have withdrawn.
         $ref: "#/$defs/paths"
@@ -41,11 +46,11 @@ $defs:
     required: [outcome]
     properties:
       outcome:
-        description: A recipe, such as cigarettes_per_day, or a column of the phenotype table.
-        type: string
+        description: A recipe such as cigarettes_per_day, a column, or a field's number or title.
+        type: [string, integer]
         minLength: 1
       covariates:
-        description: Recipes or columns to adjust for.
+        description: Recipes, columns or fields to adjust for.
         $ref: "#/$defs/names"
         default: []
       twas_covariates:
@@ -62,6 +67,28 @@ $defs:
         description: A column, such as family, whose people stay together in folds and splits.
         type: [string, "null"]
         default: null
+      missing:
+        description: What to do with people who lack a covariate. By default they are left out.
+        type: object
+        additionalProperties: false
+        default: {}
+        properties:
+          impute:
+            description: Keep them, with the covariate's mean. The outcome is never imputed.
+            type: boolean
+            default: false
+          max_per_person:
+            description: The share of the covariates that a person may lack. One is always allowed.
+            type: number
+            minimum: 0
+            maximum: 1
+            default: 0.2
+          max_per_column:
+            description: A covariate that more than this share of people lack is not imputed.
+            type: number
+            minimum: 0
+            maximum: 1
+            default: 0.1
       exclusions:
         description: Who is left out, besides withdrawn people and negative IDs.
         type: object

@@ -29,6 +29,33 @@ $defs:
     minItems: 1
     uniqueItems: true
     items: {type: integer, minimum: 0}
+  criteria:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      properties:
+        field: {$ref: "#/$defs/field"}
+        column:
+          description: A column's name, or a pattern such as `diagnosis_*` for several.
+          $ref: "#/$defs/column"
+        codes:
+          description: >-
+            Codes, labels, prefixes (F32) or ranges (F00-F03), of which one is enough. Without
+            them the field must hold dates, and any date counts.
+          $ref: "#/$defs/values"
+        missing:
+          description: Codes or labels that mean no answer.
+          $ref: "#/$defs/values"
+        empty:
+          description: >-
+            What an empty cell means. By default `no_record`, which makes a control, for dates,
+            ICD codes and lists of illnesses, and `no_answer` for the rest.
+          enum: [no_record, no_answer]
+        optional:
+          description: Go on with a warning if the table lacks it.
+          type: boolean
   recipe:
     type: object
     additionalProperties: false
@@ -66,8 +93,26 @@ $defs:
         type: array
         minItems: 2
         items: {type: string}
+      cases:
+        description: What makes a case. One of these is enough.
+        $ref: "#/$defs/criteria"
+      controls:
+        description: What else a control must meet, besides being no case.
+        type: object
+        additionalProperties: false
+        properties:
+          with:
+            description: A control meets all of these, which have the keys of `cases`.
+            $ref: "#/$defs/criteria"
+          without:
+            description: A control meets none of these, which have the keys of `cases`.
+            $ref: "#/$defs/criteria"
+      after_visit:
+        description: Count only onsets after this visit, and leave out earlier and undated cases.
+        type: integer
+        minimum: 0
       instances:
-        description: The visits to try, in order.
+        description: The visits to try, in order; by default 2, then 0. With `cases`, all count.
         $ref: "#/$defs/indices"
       follows_outcome:
         description: As a covariate, first try the visit that gave the person's outcome.
@@ -75,6 +120,9 @@ $defs:
       arrays:
         description: The field's array indices; each becomes a term of its own.
         $ref: "#/$defs/indices"
+      combine:
+        description: Make one value of a visit's repeated measurements, which are the field's arrays.
+        enum: [mean, min, max]
       missing:
         description: Codes or labels that mean no answer.
         $ref: "#/$defs/values"

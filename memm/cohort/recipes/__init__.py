@@ -1,0 +1,5 @@
+"""Recipes: loading them, finding their columns, and each person's value."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,1 +1,0 @@
-"""The genetics stage for notebooks: DataFrames in and out, with no workflow."""

@@ -1,1 +1,0 @@
-"""`memm fetch`: the public files that a config names, and downloading and checking them."""
