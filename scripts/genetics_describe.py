@@ -4,7 +4,8 @@ from memm.genetics import describe_genes
 with job(snakemake.log[0], snakemake.threads):
     describe_genes(
         snakemake.params.sources,
-        snakemake.params.weights,
-        snakemake.params.genetics,
+        snakemake.input.models,
+        snakemake.input.annotation,
+        snakemake.params.chromosomes,
         dict(snakemake.output.items()),
     )

@@ -5,7 +5,6 @@ with job(snakemake.log[0], snakemake.threads):
     write_twas(
         dict(snakemake.input.items()),
         snakemake.params.sources,
-        snakemake.params.weights,
         snakemake.params.twas,
         dict(snakemake.output.items()),
     )
