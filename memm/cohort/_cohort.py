@@ -19,16 +19,16 @@ _logger = logging.getLogger(__name__)
 
 
 def build_cohort(
-    request: Request, imaged: pd.Index | None = None
+    request: Request, imaged: pd.Index | None = None, *, from_scans: bool = True
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Give complete rows of `id`, `outcome`, `group` and `covariate:*`, and their description."""
+    """Give rows of `id`, `outcome`, `imaged`, `group` and `covariate:*`, and their description."""
     path = request["table"]
     needs = needs_of(request, Header(path, read_header(path), Catalogue(request["dictionary"])))
     if needs.faults:
         raise MemmError("\n".join(needs.faults))
     _logger.info("Reading %s", path)
     table = read_columns(path, needs.columns, request["id_column"])
-    return Selection(request, needs, table, imaged).cohort()
+    return Selection(request, needs, table, imaged, from_scans=from_scans).cohort()
 
 
 def write_cohort(
@@ -54,8 +54,12 @@ def cohort_from_columns(
     id_column: str | None = None,
     dictionary: Sequence[PathLike] = (),
     impute: bool = False,
+    scanned: pd.Index | None = None,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Build a cohort from columns as they stand, with no recipes and no config."""
+    """Build a cohort from columns as they stand, with no recipes and no config.
+
+    With `scanned`, the IDs that have mediators, those who lack mediators or the outcome stay too.
+    """
     check_roles(outcome, list(covariates), list(categorical))
     request = Request(
         purpose="mediation",
@@ -70,7 +74,9 @@ def cohort_from_columns(
         categorical=list(categorical),
         group=group,
         missing=DEFAULT_LIMITS if impute else None,
+        everyone=scanned is not None,
+        apart_from_imaged=False,
         exclusions={},
         recipes={},
     )
-    return build_cohort(request)
+    return build_cohort(request, scanned, from_scans=False)

@@ -1,5 +1,8 @@
 """The participant flow: the only way in which anybody leaves a cohort."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +18,7 @@ class Flow:
         self._everyone = everyone
         self._path = path
         self.kept = np.ones(len(everyone), bool)
+        self._subject = np.ones(len(everyone), bool)
         self.steps: list[FlowRow] = []
         self.remove("In the phenotype table", ~self.kept)
 
@@ -22,10 +26,20 @@ class Flow:
     def people(self) -> pd.Index:
         return self._everyone[self.kept]
 
+    @contextmanager
+    def among(self, people: np.ndarray) -> Iterator[None]:
+        """Apply the steps in the block to these people alone."""
+        before, self._subject = self._subject, people
+        try:
+            yield
+        finally:
+            self._subject = before
+
     def remove(self, step: str, leaving: pd.Series | np.ndarray, *, always: bool = True) -> None:
         """Count each person at the first step that applies. `leaving` covers the whole table."""
-        removed = int(np.count_nonzero(self.kept & np.asarray(leaving)))
-        self.kept = self.kept & ~np.asarray(leaving)
+        leaving = np.asarray(leaving) & self._subject
+        removed = int(np.count_nonzero(self.kept & leaving))
+        self.kept = self.kept & ~leaving
         remaining = int(np.count_nonzero(self.kept))
         if removed or always:
             self.steps.append(flow_row(step, remaining + removed, remaining))

@@ -34,7 +34,7 @@ def methods_text(
 
 
 def imputation_text(limits: MissingSettings | None) -> str:
-    if limits is None:
+    if not (limits and limits["impute"]):
         return ""
     return (
         f" Missing values of a covariate that at most {limits['max_per_column']:.0%} of people "

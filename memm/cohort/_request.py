@@ -1,6 +1,6 @@
 """All that one cohort depends on and no more, since a change to it reruns the cohort."""
 
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from memm._errors import MemmError
 from memm.cohort._settings import MissingSettings
@@ -21,7 +21,9 @@ class Request(TypedDict):
     inherits_covariates: bool  # a TWAS that takes the mediation's may shed those of imaging
     categorical: list[str]
     group: str | None
-    missing: MissingSettings | None  # None unless covariates are imputed
+    missing: MissingSettings | None
+    everyone: bool  # keep those with only a scan or only the outcome
+    apart_from_imaged: bool  # a TWAS that leaves out the imaged leaves out their relatives too
     exclusions: dict[str, Any]
     recipes: dict[str, Recipe]
 
@@ -38,19 +40,20 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
     )
     exclusions = {key: value for key, value in analysis.get("exclusions", {}).items() if value}
     keep = exclusions.get("keep", {})
-    group, missing = analysis.get("group"), analysis.get("missing", {})
+    group, missing = analysis.get("group"), analysis.get("missing")
+    apart = purpose == "twas" and not analysis.get("twas", {}).get("include_imaged")
     if purpose == "twas":
         general = [name for name in covariates if not is_imaging_only(name, recipes)]
         covariates = general if twas_covariates is None else twas_covariates
         keep = {name: rule for name, rule in keep.items() if not is_imaging_only(name, recipes)}
         exclusions.pop("max_head_motion", None)
-        group = None
+        group = group if apart else None
         # Genes are chosen in people with no scan, for whom a case is a case whenever it began.
         recipes = {name: _lifelong(recipe) for name, recipe in recipes.items()}
     exclusions["keep"] = keep
     names = [analysis["outcome"], *covariates, *keep, *([group] if group else [])]
     names += [HEAD_MOTION] if "max_head_motion" in exclusions else []
-    return Request(
+    request = Request(
         purpose=purpose,
         table=phenotypes["table"],
         id_column=phenotypes.get("id_column"),
@@ -62,10 +65,13 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
         inherits_covariates=purpose == "twas" and twas_covariates is None,
         categorical=[name for name in analysis.get("categorical", []) if name in covariates],
         group=group,
-        missing=missing if missing.get("impute") else None,
+        missing=missing,
+        everyone=purpose == "mediation" and analysis.get("inference", {}).get("everyone", False),
+        apart_from_imaged=apart,
         exclusions=exclusions,
         recipes=recipes_used(names, recipes),
     )
+    return cast(Request, phenotypes | request)  # so that any new key of the section reaches the job
 
 
 def request_files(phenotypes: dict[str, Any], analysis: dict[str, Any]) -> list[str]:

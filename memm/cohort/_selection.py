@@ -5,105 +5,136 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from memm._errors import MemmError, input_error
+from memm._errors import input_error
 from memm._files import FORMAT_VERSION
 from memm._tables import is_in, listed
 from memm.cohort import exclusions
+from memm.cohort._covariates import (
+    COMPLETE,
+    Stratum,
+    covariate_columns,
+    remove_unusable,
+    require_covariates,
+)
 from memm.cohort._flow import Flow
-from memm.cohort._imputation import plan_imputation
 from memm.cohort._methods import imputation_text, methods_text
 from memm.cohort._needs import Needs
 from memm.cohort._request import HEAD_MOTION, Request
-from memm.cohort._terms import covariate_terms, outcome_term
+from memm.cohort._terms import outcome_term
 from memm.cohort._timing import covariate_warnings, scan_warnings
-from memm.cohort.exclusions import is_negative, refuse_other_spelling
-from memm.cohort.recipes import Values, evaluate
+from memm.cohort.fields import IMAGING_VISIT
+from memm.cohort.recipes import Values, evaluate, is_imaging_only
 
 
 class Selection:
-    """One cohort in the making. `imaged` is None where scans play no part."""
+    """One cohort in the making.
+
+    `imaged` lists the people who have mediators, or is None where that plays no part. Those of
+    `memm fit` need not come from scans.
+    """
 
     def __init__(
-        self, request: Request, needs: Needs, table: pd.DataFrame, imaged: pd.Index | None
+        self,
+        request: Request,
+        needs: Needs,
+        table: pd.DataFrame,
+        imaged: pd.Index | None,
+        *,
+        from_scans: bool = True,
     ) -> None:
         self.request, self.needs, self.imaged = request, needs, imaged
-        self.everyone = table.index.astype(str)
+        self.ids = table.index.astype(str)
         # pandas would convert an index of Arrow text to objects anew in every `mask`.
         self.table = table.set_axis(table.index.astype(object))
         self.path = request["table"]
         self.warnings: list[str] = []
         self.flow = Flow(table.index, self.path)
+        self.has_scan = np.ones(len(table), bool) if imaged is None else is_in(self.ids, imaged)
+        self.uses_scans = from_scans and imaged is not None and request["purpose"] == "mediation"
+        self.keeps_everyone = request["everyone"] and imaged is not None
+        self.visits: pd.Series | None = None  # the visit that each person's covariates follow
 
     def cohort(self) -> tuple[pd.DataFrame, dict[str, Any]]:
         self._remove_by_id()
         outcome = self._values(self.request["outcome"])
-        self._apply_exclusions(outcome)
-        self._require(outcome)
-        covariates = self._covariates(outcome)
+        has_outcome = outcome.present.to_numpy()
+        self.visits = outcome.visits
+        if self.keeps_everyone and self.uses_scans:
+            self.visits = outcome.visits.mask(~has_outcome, IMAGING_VISIT)
+        self._apply_exclusions()
+        strata = self._require_outcome(outcome, has_outcome)
+        covariates = self._covariates()
+        self.warnings += require_covariates(self.flow, covariates, strata, self.request["missing"])
         group = self._group()
-        if relatives := self.request["relatives"]:
-            imaged = self.imaged if self.request["purpose"] == "twas" else None
-            exclusions.remove_relatives(self.flow, relatives, self.everyone, imaged)
-        if self.imaged is not None and self.request["purpose"] == "mediation":
-            self.warnings += scan_warnings(outcome, self.flow.kept)
-        self.warnings += covariate_warnings(outcome, covariates, self.flow.kept)
-        return self._assembled(outcome, covariates, group)
+        self._remove_relatives(strata[0].people)
+        if self.uses_scans:
+            self.warnings += scan_warnings(outcome, self.flow.kept & strata[0].people)
+        self.warnings += covariate_warnings(outcome, covariates, self.flow.kept & has_outcome)
+        return self._assembled(outcome, covariates, group, strata)
 
-    def _values(self, name: str, outcome: Values | None = None, **options: bool) -> Values:
-        visits = outcome.visits if outcome else None
+    def _values(self, name: str, **options: bool) -> Values:
         variable = self.needs.variables[name]
-        values = evaluate(variable, self.table, self.path, outcome_visits=visits, **options)
+        values = evaluate(variable, self.table, self.path, outcome_visits=self.visits, **options)
         self.warnings += values.warnings
         return values
 
     def _remove_by_id(self) -> None:
-        flow, everyone = self.flow, self.everyone
-        flow.remove("Negative ID (withdrawn)", is_negative(everyone), always=False)
-        withdrawals = self.request["withdrawals"]
-        exclusions.remove_listed(flow, "Withdrawn", withdrawals, everyone, self.warnings)
-        if self.imaged is not None and self.request["purpose"] == "mediation":
-            self._remove_unimaged(self.imaged)
+        flow, ids = self.flow, self.ids
+        flow.remove("Negative ID (withdrawn)", exclusions.is_negative(ids), always=False)
+        exclusions.remove_listed(flow, "Withdrawn", self.request["withdrawals"], ids, self.warnings)
+        if self.uses_scans and self.imaged is not None:
+            self._require_shared_ids(self.imaged)
+            if not self.keeps_everyone:
+                flow.remove("No imaging data", ~self.has_scan)
         lists = self.request["exclusions"].get("lists", [])
-        exclusions.remove_listed(flow, "On an exclusion list", lists, everyone, self.warnings)
+        exclusions.remove_listed(flow, "On an exclusion list", lists, ids, self.warnings)
 
-    def _remove_unimaged(self, imaged: pd.Index) -> None:
-        everyone = self.everyone
-        refuse_other_spelling(imaged, "The imaging data", everyone)
-        has_scan = is_in(everyone, imaged)
-        if not has_scan.any():
+    def _require_shared_ids(self, imaged: pd.Index) -> None:
+        exclusions.refuse_other_spelling(imaged, "The imaging data", self.ids)
+        if not self.has_scan.any():
             raise input_error(
                 self.path,
-                f"none of its {len(everyone):,} IDs ({listed(everyone[:2])}, ...) is among the "
+                f"none of its {len(self.ids):,} IDs ({listed(self.ids[:2])}, ...) is among the "
                 f"{len(imaged):,} of the imaging data ({listed(imaged[:2])}, ...).",
                 "Check `phenotypes.id_column` and `imaging.path`.",
             )
-        if strangers := len(imaged) - int(has_scan.sum()):
+        if strangers := len(imaged) - int(self.has_scan.sum()):
             self.warnings.append(f"{strangers:,} imaged people are not in the phenotype table.")
-        self.flow.remove("No imaging data", ~has_scan)
 
-    def _apply_exclusions(self, outcome: Values) -> None:
-        asked = self.request["exclusions"]
-        exclusions.remove_by_fields(self.flow, self.needs.fields, self.table, self.path)
+    def _apply_exclusions(self) -> None:
+        flow, asked = self.flow, self.request["exclusions"]
+        exclusions.remove_by_fields(flow, self.needs.fields, self.table, self.path)
         for name, rule in asked.get("keep", {}).items():
-            values = self._values(name, outcome, categorical=isinstance(rule, list), to_filter=True)
-            exclusions.keep_only(self.flow, values, rule, self.path)
+            values = self._values(name, categorical=isinstance(rule, list), to_filter=True)
+            with flow.among(self.has_scan | (not is_imaging_only(name, self.request["recipes"]))):
+                exclusions.keep_only(flow, values, rule, self.path)
         if limit := asked.get("max_head_motion"):
-            exclusions.remove_moving(self.flow, self._values(HEAD_MOTION), limit, self.path)
+            with flow.among(self.has_scan):
+                exclusions.remove_moving(flow, self._values(HEAD_MOTION), limit, self.path)
 
-    def _require(
-        self, values: Values, *, always: bool = True, spared: np.ndarray | bool = False
-    ) -> None:
-        name = values.variable.name
-        for step, leaving in values.left_out.items():
-            self.flow.remove(step, leaving, always=False)
-        self.flow.remove(f"{name} outside its plausible range", values.implausible, always=False)
-        lacking = ~(values.present | spared)
-        self.flow.remove(f"No value of {name}", lacking, always=always)
+    def _require_outcome(self, outcome: Values, has_outcome: np.ndarray) -> list[Stratum]:
+        name = outcome.variable.name
+        remove_unusable(self.flow, outcome, implausible=not self.keeps_everyone)
+        if not self.keeps_everyone:
+            self.flow.remove(f"No value of {name}", ~has_outcome)
+            return [Stratum(COMPLETE, has_outcome)]
+        if implausible := int((outcome.implausible & self.flow.kept).sum()):
+            self.warnings.append(
+                f"{implausible:,} people have {name!r} outside its plausible range, and count as "
+                "having no outcome."
+            )
+        step = f"Neither {'a scan' if self.uses_scans else 'mediators'} nor a value of {name}"
+        self.flow.remove(step, ~(has_outcome | self.has_scan))
+        return [
+            Stratum(COMPLETE, has_outcome & self.has_scan),
+            Stratum("scan_only", ~has_outcome & self.has_scan),
+            Stratum("outcome_only", has_outcome & ~self.has_scan),
+        ]
 
-    def _covariates(self, outcome: Values) -> list[Values]:
+    def _covariates(self) -> list[Values]:
         covariates = []
         for name in self.request["covariates"]:
-            values = self._values(name, outcome, categorical=name in self.request["categorical"])
+            values = self._values(name, categorical=name in self.request["categorical"])
             if self.request["inherits_covariates"] and self._only_imaged_have(values):
                 self.warnings.append(
                     f"The TWAS does not adjust for {name!r}, which most imaged people have and "
@@ -111,76 +142,64 @@ class Selection:
                 )
             else:
                 covariates.append(values)
-        imputed = self._imputed(covariates)
-        for values in covariates:
-            before = len(self.flow.people)
-            self._require(values, always=False, spared=imputed)
-            if 2 * len(self.flow.people) < before:
-                self.warnings.append(
-                    f"The covariate {values.variable.name!r} is missing for "
-                    f"{before - len(self.flow.people):,} of {before:,} people, who were left out."
-                )
         return covariates
 
-    def _imputed(self, covariates: list[Values]) -> np.ndarray:
-        """Mark the people whose missing covariates are few enough to be filled in."""
-        imputed, limits = np.zeros(len(self.table), bool), self.request["missing"]
-        if limits and covariates:
-            lacks = {values.variable.name: ~values.present for values in covariates}
-            leaving = [who for v in covariates for who in (v.implausible, *v.left_out.values())]
-            staying = self.flow.kept & ~np.any(leaving, axis=0)
-            plan = plan_imputation(pd.DataFrame(lacks)[staying], limits, "covariate")
-            imputed[staying] = plan.kept
-            self.warnings += plan.warnings
-        return imputed
-
     def _only_imaged_have(self, values: Values) -> bool:
-        if self.imaged is None:
-            return False
-        present = values.present[self.flow.kept]
-        if present.mean() == 1:
-            return False
-        has_scan = is_in(self.flow.people, self.imaged)
+        present, has_scan = values.present[self.flow.kept], self.has_scan[self.flow.kept]
         return bool(present[has_scan].mean() > 0.5 > present[~has_scan].mean())
 
     def _group(self) -> pd.Series | None:
-        if not self.request["group"]:
+        if not (name := self.request["group"]):
             return None
-        values = self._values(self.request["group"], categorical=True)
-        self._require(values, always=False)
+        values = self._values(name, categorical=True)
+        if self.request["purpose"] == "twas":
+            families = values.only_term("`group`")
+            self.warnings += exclusions.remove_families(self.flow, families, self.has_scan)
+            return None
+        remove_unusable(self.flow, values)
+        self.flow.remove(f"No value of {name}", ~values.present, always=False)
         return values.only_term("`group`")
 
+    def _remove_relatives(self, complete: np.ndarray) -> None:
+        if path := self.request["relatives"]:
+            imaged = self.imaged if self.request["apart_from_imaged"] else None
+            exclusions.remove_relatives(self.flow, path, self.ids, imaged, complete)
+
     def _assembled(
-        self, outcome: Values, covariates: list[Values], group: pd.Series | None
+        self,
+        outcome: Values,
+        covariates: list[Values],
+        group: pd.Series | None,
+        strata: list[Stratum],
     ) -> tuple[pd.DataFrame, dict[str, Any]]:
         # Sorted by ID, so that the table's row order changes nothing.
         rows = np.flatnonzero(self.flow.kept)[self.flow.people.argsort()]
-        term, about = outcome_term(outcome, rows, self.path, self.warnings)
-        columns = {"id": pd.Series(self.everyone[rows], term.index), "outcome": term}
+        with_outcome = rows[outcome.present.to_numpy()[rows]]
+        term, about = outcome_term(outcome, with_outcome, self.path, self.warnings)
+        term = term.reindex(self.table.index[rows])
+        columns = {"id": pd.Series(self.ids[rows], term.index), "outcome": term}
+        if self.keeps_everyone:
+            columns["imaged"] = pd.Series(self.has_scan[rows], term.index)
         if group is not None:
             columns["group"] = group.iloc[rows].astype(str)
         adjusted = []
         for values in covariates:
-            terms = covariate_terms(values, rows, self.path, self.warnings)
-            _refuse_the_outcome_again(terms, term)
-            columns |= {f"covariate:{name}": column for name, column in terms.items()}
-            adjusted += [values.variable] if terms else []
-        return pd.DataFrame(columns, copy=False).reset_index(drop=True), {
+            own = covariate_columns(values, rows, strata, term, self.path, self.warnings)
+            columns |= own
+            adjusted += [values.variable] if own else []
+        methods = methods_text(outcome.variable, about["transform"], about["levels"], adjusted)
+        description = {
             "format_version": FORMAT_VERSION,
             "outcome": about,
             "covariates": [variable.name for variable in adjusted],
-            "group": self.request["group"],
+            "group": None if group is None else self.request["group"],
             "flow": self.flow.steps,
             "warnings": list(dict.fromkeys(self.warnings)),
-            "methods": methods_text(outcome.variable, about["transform"], about["levels"], adjusted)
-            + imputation_text(self.request["missing"]),
+            "methods": methods + imputation_text(self.request["missing"]),
         }
-
-
-def _refuse_the_outcome_again(terms: dict[str, pd.Series], outcome: pd.Series) -> None:
-    for name, term in terms.items():
-        if abs(np.corrcoef(term, outcome)[0, 1]) > 1 - 1e-12:
-            raise MemmError(
-                f"The covariate {name!r} is the outcome under another name, so adjusting for it "
-                "would leave nothing to explain. Remove it from the covariates."
-            )
+        if self.keeps_everyone:
+            description["covariates_lacking"] = {
+                stratum.name: [each.name for each in adjusted if each.name in stratum.lacking]
+                for stratum in strata[1:]
+            }
+        return pd.DataFrame(columns, copy=False).reset_index(drop=True), description

@@ -80,8 +80,7 @@ def covariate_terms(
             terms |= _dummies(term, path, warnings)
         else:
             terms[name] = _transformed(term, values.variable.recipe.get("transform", "none"), path)
-    # Only imputation leaves gaps. A missing category gets each level's share of the people.
-    return {name: term.fillna(term.mean()) for name, term in terms.items()}
+    return terms
 
 
 def spelling_warnings(levels: Iterable[str], name: str) -> list[str]:

@@ -89,7 +89,7 @@ def test_related_pairs_are_broken_in_favour_of_imaged_people(build, table, tmp_p
     table.loc[5, "y"] = None
     options = {"data": {"relatives": tmp_path / "rel.dat"}, "exclusions": {"kinship": "pairs"}}
     twas, _ = build(table, "twas", IMAGED, outcome="y", **options)
-    assert leavers(table, twas) == {1, 5, 15, 17}
+    assert leavers(table, twas) == {1, 5, 15, 17, 20}
     mediation, _ = build(table, "mediation", IMAGED, outcome="y", **options)
     assert list(mediation.index) == ["2", "3", "4", "6", "7", "8"]
 

@@ -230,6 +230,6 @@ def test_a_request_holds_only_what_its_cohort_depends_on(tmp_path):
         )
 
     imaging = {"covariates": ["age", "head_motion"], "exclusions": {"max_head_motion": 0.3}}
-    assert request("twas") == request("twas", other_field=51, group="family", **imaging)
+    assert request("twas") == request("twas", other_field=51, **imaging)
     assert request("mediation") != request("mediation", **imaging)
     assert request("twas", outcome="other") != request("twas", other_field=51, outcome="other")

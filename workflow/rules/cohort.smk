@@ -1,13 +1,21 @@
-from memm._workflow import stamp_of
 from memm.cohort import cohort_request, request_files
+
+
+def cohort_files(wildcards):
+    return request_files(SETTINGS["phenotypes"], analysis_of(wildcards))
+
+
+def cohort_settings(wildcards):
+    # The recipes in use are in here, so that editing one reruns only its own analyses.
+    return cohort_request(
+        SETTINGS["phenotypes"], analysis_of(wildcards), wildcards.purpose
+    )
 
 
 rule select_cohort:
     """Choose the people, outcome and covariates of the TWAS or of the mediation."""
     input:
-        data=lambda wildcards: request_files(
-            SETTINGS["phenotypes"], analysis_of(wildcards)
-        ),
+        data=cohort_files,
         imaged="intermediate/imaging/people.tsv",
     output:
         table="intermediate/analyses/{analysis}/cohort_{purpose}.parquet",
@@ -23,12 +31,6 @@ rule select_cohort:
         mem_mb=memory(2000),
         runtime=minutes(5, per_input_gb=1),
     params:
-        # The recipes in use are in here, so that editing one reruns only its own analyses.
-        request=lambda wildcards: cohort_request(
-            SETTINGS["phenotypes"], analysis_of(wildcards), wildcards.purpose
-        ),
-        stamp=lambda wildcards: stamp_of(
-            request_files(SETTINGS["phenotypes"], analysis_of(wildcards))
-        ),
+        request=cohort_settings,
     script:
         "../../scripts/cohort_select.py"

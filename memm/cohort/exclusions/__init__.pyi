@@ -9,6 +9,7 @@ from ._steps import (
     fields_needed as fields_needed,
     keep_only as keep_only,
     remove_by_fields as remove_by_fields,
+    remove_families as remove_families,
     remove_listed as remove_listed,
     remove_moving as remove_moving,
     remove_relatives as remove_relatives,

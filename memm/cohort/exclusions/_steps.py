@@ -16,6 +16,7 @@ from memm.cohort.recipes import Values
 
 SEX, GENETIC_SEX, ANCESTRY, ANEUPLOIDY = 31, 22001, 22006, 22019
 USED_IN_PCA, KINSHIP, GENOTYPING_OUTLIER = 22020, 22021, 22027
+_LARGEST_FAMILY = 50  # as a median size; larger groups are sites or batches
 
 
 def fields_needed(exclusions: dict[str, Any]) -> dict[int, str]:
@@ -103,14 +104,35 @@ def remove_moving(flow: Flow, motion: Values, limit: float, path: PathLike) -> N
     flow.remove(f"Mean head motion above {limit:g} mm", term > limit)
 
 
+def remove_families(flow: Flow, groups: pd.Series, has_scan: np.ndarray) -> list[str]:
+    """A relative in the TWAS would let gene selection see part of the mediation sample."""
+    unimaged = flow.kept & ~has_scan
+    related = unimaged & groups.isin(groups[has_scan].dropna()).to_numpy()
+    sizes = groups.value_counts()
+    if related.any() and sizes.median() > _LARGEST_FAMILY:
+        return [
+            "The groups are too large to be families, so the TWAS keeps the people who share one "
+            "with an imaged person."
+        ]
+    flow.remove("In the group of an imaged person", related, always=False)
+    return []
+
+
 def remove_relatives(
-    flow: Flow, path: PathLike, everyone: pd.Index, imaged: pd.Index | None
+    flow: Flow, path: PathLike, everyone: pd.Index, imaged: pd.Index | None, first: np.ndarray
 ) -> None:
-    """Prune last, so that nobody leaves for a relative who is out anyway."""
+    """Prune last, so that nobody leaves for a relative who is out anyway.
+
+    Those marked `first` are pruned among themselves, and never leave for anyone else.
+    """
     pairs = read_pairs(path, everyone)
     if imaged is not None:
-        # A relative in the TWAS would let gene selection see part of the mediation sample.
-        scanned = set(flow.people.intersection(imaged))
-        flow.remove("Relative of an imaged person", is_in(everyone, relatives_of(scanned, pairs)))
-    leaving = fewest_to_remove(set(flow.people), pairs)
+        flow.remove(
+            "Relative of an imaged person", is_in(everyone, relatives_of(set(imaged), pairs))
+        )
+    favoured = set(everyone[flow.kept & first])
+    leaving = fewest_to_remove(favoured, pairs)
+    others = set(everyone[flow.kept & ~first])
+    leaving |= others & relatives_of(favoured - leaving, pairs)
+    leaving |= fewest_to_remove(others - leaving, pairs)
     flow.remove("Relative of a person who stays", is_in(everyone, leaving))
