@@ -11,6 +11,6 @@ from .model import (
     InferenceResult as InferenceResult,
     infer as infer,
 )
-from .results import plot_connectome as plot_connectome
+from .results import plot_connectome as plot_connectome, plot_measures as plot_measures
 
 __version__: str

@@ -10,3 +10,4 @@ from ._report import (
 )
 from ._words import GENERIC as GENERIC
 from .figures._brain import plot_connectome as plot_connectome
+from .figures._measures import plot_measures as plot_measures

@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
+import memm
 from memm._errors import MemmError
 from memm.imaging.mediators._build import write_people
 from tests.imaging.study import findings, true_edges, true_series, warnings_of, write_tsv
@@ -125,3 +127,21 @@ def test_choices_that_would_do_nothing_are_refused(study, freesurfer):
     ):
         with pytest.raises(MemmError, match=message):
             study.run(**options)
+
+
+def test_measures_are_drawn_by_kind_without_the_edges():
+    mediators = pd.DataFrame(
+        {
+            "name": ["A--B", "Caudate", "Fornix", "Putamen", "Pons"],
+            "region_1": ["A", *[None] * 4],
+            "kind": [None, "volume", "FA", "volume", "volume"],
+            "weight": [0.9, 0.1, -0.2, 0.3, 0],
+        }
+    )
+    axes = memm.plot_measures(mediators, Figure().add_subplot())
+    assert [label.get_text() for label in axes.get_yticklabels()] == [
+        "Fornix",
+        "Putamen",
+        "Caudate",
+    ]
+    assert [bar.get_width() for bar in axes.patches] == [-0.2, 0.3, 0.1]

@@ -76,6 +76,8 @@ def plot_connectome(mediators: pd.DataFrame, ax: Axes | None = None, view: str =
 def connectome(contents: Contents) -> Drawing | None:
     fit = contents.leading
     selected = selected_rows(fit.mediators)
+    if "region_1" in selected:  # imaging measures may stand beside the edges
+        selected = selected.dropna(subset="region_1")
     edges = _placed(selected)
     if edges.empty or not {"region_1", "region_2"} <= set(edges):
         return None
