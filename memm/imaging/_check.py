@@ -40,7 +40,12 @@ def check(settings: dict[str, Any]) -> Findings:
             findings.people = set(source.people())
     with findings.noting_faults():
         if measured := measured_people(imaging):
-            findings.people = (findings.people or set()) | measured
+            scanned, findings.people = findings.people, (findings.people or set()) | measured
+            if scanned and not scanned & measured:
+                raise MemmError(
+                    f"Nobody has both a scan (IDs such as {min(scanned)}) and the imaging measures "
+                    f"(such as {min(measured)}). If they are spelt differently, set id_pattern."
+                )
     data_are_sound = not findings.faults
     for name, analysis in settings["analyses"].items():
         with findings.noting_faults(name):

@@ -192,6 +192,7 @@ def test_hcp_folders(study):
     result = study.run(path=study.folder / "HCP", quality={"max_failed_share": 0.4}, **imaging)
     assert_allclose(result.values, [np.mean(edges, axis=0), joined], atol=1e-5)
     assert list(result.quality["runs_used"]) == [2, 1, 0]
+    assert "_Atlas_MSMAll_hp2000_clean.dtseries.nii" in result.summary["methods"]
     assert result.quality.loc["1", "mean_fd"] == pytest.approx(0.1 + 0.05)
     assert list(result.annotation.iloc[-1][["x_1", "x_2"]].fillna(0)) == [0, 18]
     with pytest.raises(MemmError, match="used twice"):

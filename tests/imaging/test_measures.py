@@ -51,7 +51,7 @@ def test_freesurfers_tables_alone(study, freesurfer):
         "4": [3700, 3900, 2.4],
     }
     assert result.quality.loc["2", "reason"] == "a needed value is missing"  # FreeSurfer's 0
-    assert "same for everyone and were left out: 5th-Ventricle_volume" in warnings_of(result)
+    assert "same for everyone were left out: 5th-Ventricle_volume" in warnings_of(result)
     assert not findings(study, **ALONE, **freesurfer).faults
 
 
@@ -127,6 +127,7 @@ def test_choices_that_would_do_nothing_are_refused(study, freesurfer):
     ):
         with pytest.raises(MemmError, match=message):
             study.run(**options)
+    assert "id_pattern" in findings(study, measures=[{"path": study.folder / "aseg.tsv"}]).faults[0]
 
 
 def test_measures_are_drawn_by_kind_without_the_edges():

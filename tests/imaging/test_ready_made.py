@@ -187,3 +187,8 @@ def test_a_matrixs_scale_is_never_guessed(study):
         np.savetxt(path, matrix, delimiter=",")
         with pytest.raises(MemmError, match=message):
             study.run(**imaging)
+
+
+def test_a_headerless_files_times_are_no_region(study):
+    np.savetxt(study.folder / "s1.txt", np.c_[0.72 * np.arange(60), signals(0)])
+    assert_allclose(series_run(study, **BARE).values, [true_edges(signals(0))], atol=1e-6)

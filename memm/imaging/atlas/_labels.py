@@ -72,6 +72,8 @@ def _from_names(path: str) -> list[Region] | None:
     in_cells = sum(bool(re.search(r"[\t,;]|^\d+\s", line)) for line in lines)
     if not lines or 2 * in_cells > len(lines) or any(map(_NUMBERED_LINE.fullmatch, lines)):
         return None
+    if _tables.find_column(lines[1:], "name"):  # a table's header, without its rows
+        return None
     has_header = _tables.find_column(lines[:1], *NAME_COLUMNS, "names", "labels", "regions")
     return [Region(name) for name in lines[bool(has_header) :]]
 

@@ -96,13 +96,13 @@ def _read_square(path: str) -> tuple[list[str], np.ndarray]:
     try:
         cells = read_table(path, header=False)
         if len(cells) == cells.shape[1] + 1:
-            names, cells = list(cells.iloc[0]), cells.iloc[1:]
+            names, cells = list(cells.iloc[0].fillna("")), cells.iloc[1:]
         elif len(cells) != cells.shape[1] or len(cells) < 2:
             raise MemmError(f"it has {len(cells)} rows and {cells.shape[1]} columns.")
         elif _are_names(cells.iloc[0, 1:]):
             names, rows, cells = (
-                list(cells.iloc[0, 1:]),
-                list(cells.iloc[1:, 0]),
+                list(cells.iloc[0, 1:].fillna("")),
+                list(cells.iloc[1:, 0].fillna("")),
                 cells.iloc[1:, 1:],
             )
             if rows != names and set(rows) & set(names):

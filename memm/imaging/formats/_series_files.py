@@ -21,7 +21,7 @@ NOT_A_REGION = re.compile(
     r"|\?\?\?|unknown|background.*|.*medial_wall",
     re.IGNORECASE,
 )
-_DECIMAL = re.compile(r"[-+]?(\d*[.,]\d+(e[-+]?\d+)?|\d+\.?e[-+]\d+)", re.IGNORECASE)
+_DECIMAL = re.compile(r"[-+]?([\d.,\s]*[.,]\d+(e[-+]?\d+)?|\d+\.?e[-+]\d+)", re.IGNORECASE)
 _WHOLE_OR_MISSING = re.compile(r"-?\d+|nan?|n/a|", re.IGNORECASE)
 _ROW_NAMES = "label_name"
 _LAYOUTS = "Give a column a region, or a row a region under `label_name`."
@@ -69,7 +69,9 @@ def _read_part(path: str) -> _Part:
         part = _Part(file.parcel_names(), file.values(), file.repetition_time())
     else:
         try:
-            part = _parse_plain(content)
+            part = _parse_plain(content, path)
+        except UnusableScan:
+            raise
         except ValueError as error:
             if split_archive(path)[1]:
                 raise UnusableScan("not a time series", path, f"{_LAYOUTS} ({error})") from None
@@ -77,7 +79,9 @@ def _read_part(path: str) -> _Part:
     if _is_correlation_matrix(part.values):
         raise UnusableScan("not a time series", path, "It is a matrix; use `source: matrices`.")
     if part.names is None:
-        return part
+        steps = np.diff(part.values[:, 0])
+        is_time = len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.01)
+        return part._replace(values=part.values[:, int(is_time) :])
     if "timepoint_0" in part.names:
         raise UnusableScan("not a time series", path, f"Its rows have no names. {_LAYOUTS}")
     keep = [not NOT_A_REGION.fullmatch(name) for name in part.names]
@@ -100,7 +104,7 @@ def _is_header(cells: list[str]) -> bool:
     return len(numbers) >= len(cells) - 1 and numbers == sorted(set(numbers))
 
 
-def _parse_plain(content: bytes) -> _Part:
+def _parse_plain(content: bytes, path: str) -> _Part:
     """Programs write these files, 40,000 to a study, so pandas' numeric parser goes first."""
     comments = []
     while content.startswith(b"#"):  # in AFNI's and NumPy's files, the last may be the header
@@ -122,6 +126,8 @@ def _parse_plain(content: bytes) -> _Part:
     names = first if has_header else None
     if not has_header and comments and comments[-1].strip():
         names = last if len(last := cells(comments[-1])) == len(first) else None
+        if names and not _is_header(names):
+            raise UnusableScan("not a time series", path, "Its first row of numbers starts with #.")
     by_row = first[0] == _ROW_NAMES
     body = pd.read_csv(
         io.BytesIO(content),

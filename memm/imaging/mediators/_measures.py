@@ -61,7 +61,7 @@ def measure_block(
     constant = set(table.columns[(table.count() > 1) & (table.min() == table.max())])
     if constant:
         warnings.append(
-            f"{len(constant)} imaging measures are the same for everyone and were left out: "
+            "Imaging measures that are the same for everyone were left out: "
             f"{listed(sorted(constant), 10, quote=False)}."
         )
     measures = [measure for measure in measures if measure.name not in constant]

@@ -29,8 +29,7 @@ def describe_connectivity(
     atlas = f" of the atlas {Path(source.atlas.path).name}" if source.atlas else ""
     if source.fetched_atlas:
         atlas += f" ({source.fetched_atlas.citation}, from TemplateFlow)"
-    warped = any(record.get("warped") for record in records)
-    sentences = [source.describe_origin(f"{region_count} regions{atlas}", warped)]
+    sentences = [source.describe_origin(f"{region_count} regions{atlas}", records)]
     if sessions := source.imaging["sessions"]:
         sentences.append(f"Runs came from session {joined(sessions)}.")
     if source.gives_series:
@@ -43,6 +42,8 @@ def describe_connectivity(
             f"Runs with fewer than {quality['min_volumes']} volumes{moved} were excluded.",
             f"Connectivity was the Fisher z of the {_MEASURES[edges['measure']]}.",
         ]
+    else:
+        sentences.append("Volumes and head motion were unknown, so no run was excluded for them.")
     if any(len(person.good_runs) > 1 for person in people):
         weighted = ", weighted by their volumes" if source.gives_series else ""
         sentences.append(f"Several runs of a person were averaged{weighted}.")

@@ -12,6 +12,7 @@ from memm.imaging.sources._patterns import ID, match_pattern
 
 if TYPE_CHECKING:
     from memm.imaging._series import Series
+    from memm.imaging.store import Record
 
 _RESULTS = "MNINonLinear/Results"
 # Without 7T runs, which are not pooled with 3T ones, and rfMRI_REST, which joins the others.
@@ -47,6 +48,12 @@ class HcpRuns(NiftiRuns):
             single = [stem for stem in stems if not stem.endswith(_JOINED_FOLDER)]
             listing[person] = [Run((f"{stem}{best}",)) for stem in sorted(single or stems)]
         return listing
+
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
+        version = _DENOISED.search(runs[0]["file_name"])
+        return self.origin.format(regions=regions) + (
+            f" Their names end in {version[0]}." if version else ""
+        )
 
     def describe_sought(self) -> str:
         return f"3T run named like {_RESULTS}/rfMRI_REST1_LR/*_hp2000_clean*"

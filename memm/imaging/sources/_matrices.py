@@ -8,6 +8,7 @@ from memm.imaging.sources._runs import OpenRun, RunSource
 
 if TYPE_CHECKING:
     from memm.imaging._series import Series
+    from memm.imaging.store import Record
 
 
 class ReadyMatrices(RunSource):
@@ -29,11 +30,14 @@ class ReadyMatrices(RunSource):
 
 class UkbIcaMatrices(ReadyMatrices):
     name = "ukb_ica"
-    origin = (
-        "Connectivity between {regions}, the independent components in the layout of UK Biobank "
-        "fields 25750 to 25753, was used as distributed (z statistics)."
-    )
     own_settings = ()
+
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
+        field = "".join(f" (field {number})" for number in runs[0]["atlases"])
+        return (
+            f"Connectivity between {regions}, independent components in UK Biobank's layout"
+            f"{field}, was used as distributed, as z statistics."
+        )
 
     def open(self, run: Run) -> OpenRun:
         from memm.imaging.formats import read_ukb_ica

@@ -10,6 +10,7 @@ from memm.imaging.sources._runs import OpenRun, RunSource
 if TYPE_CHECKING:
     from memm.imaging.atlas import CiftiAtlas, VolumeAtlas
     from memm.imaging.extraction import Scan
+    from memm.imaging.store import Record
 
 
 class NiftiRuns(RunSource):
@@ -63,8 +64,8 @@ class NiftiRuns(RunSource):
         file = Cifti(run.path, "dtseries")
         return OpenRun(lambda: read_dense_series(file, atlas), file.columns, file.repetition_time())
 
-    def describe_origin(self, regions: str, warped: bool) -> str:
-        if not warped:
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
+        if not any(run.get("warped") for run in runs):
             return self.origin.format(regions=regions)
         return (
             f"Resting-state runs were averaged within {regions}, those in native space through "

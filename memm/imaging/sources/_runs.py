@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
     from memm.imaging._series import Series
     from memm.imaging.extraction import Cleaning
+    from memm.imaging.store import Record
 
 # Settings that only some sources can apply.
 _OWN_SETTINGS = ("mask", "parcellations", "matrix_scale")
@@ -68,7 +69,8 @@ class RunSource(Source):
     def describe_sought(self) -> str:
         return "scan"
 
-    def describe_origin(self, regions: str, warped: bool) -> str:
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
+        """`runs` are the stored facts about the runs that were used."""
         return self.origin.format(regions=regions)
 
     @cached_property

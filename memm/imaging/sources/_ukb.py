@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from memm.imaging._series import Series
     from memm.imaging.atlas import VolumeAtlas
     from memm.imaging.extraction import Scan
+    from memm.imaging.store import Record
 
 _ICA_FOLDER = "fMRI/rfMRI.ica"
 _CLEANED_RUN = "filtered_func_data_clean.nii.gz"
@@ -21,7 +22,7 @@ _CLEANED_RUN = "filtered_func_data_clean.nii.gz"
 class UkbRuns(NiftiRuns):
     name = "ukb"
 
-    def describe_origin(self, regions: str, warped: bool) -> str:
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
         return (
             "Cleaned native-space runs in the layout of UK Biobank field 20227 were averaged "
             f"within {regions}, through each run's FNIRT warp with trilinear interpolation."

@@ -20,6 +20,7 @@ from memm.imaging.sources._timeseries import ReadySeries
 
 if TYPE_CHECKING:
     from memm.imaging.atlas import Region
+    from memm.imaging.store import Record
 
 # XCP-D writes each CIFTI series in both forms; the table has the tidier names.
 _ENDINGS = ("_timeseries.tsv", "_timeseries.ptseries.nii")
@@ -30,9 +31,8 @@ class XcpdDerivatives(ReadySeries):
     takes_parts = False
     own_settings = ("parcellations",)
 
-    def describe_origin(self, regions: str, warped: bool) -> str:
-        atlases = joined(self.imaging["parcellations"])
-        regions += f" ({atlases})" if atlases else ""
+    def describe_origin(self, regions: str, runs: list["Record"]) -> str:
+        regions += f" ({joined(runs[0]['atlases'])})"
         return f"Time series of {regions} were denoised and extracted by XCP-D."
 
     def describe_sought(self) -> str:
