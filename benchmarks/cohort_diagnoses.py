@@ -5,16 +5,12 @@
 The export is synthetic: 260 array columns, with about 14 codes a person and a long tail.
 """
 
-import argparse
-import os
-import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from cohort_tables import measure, parse_options, report
 
 ARRAYS = [f"41270-0.{array}" for array in range(260)]
 TIME_TARGET, MEMORY_TARGET_MB = 2, 2_000
@@ -58,22 +54,14 @@ def run_task(task: str, path: str) -> None:
         table = pyarrow.csv.read_csv(
             path, pyarrow.csv.ReadOptions(use_threads=False), None, as_text
         )
-    seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    report(start, cases)
     if task == "convert":
         pyarrow.parquet.write_table(table, Path(path).with_suffix(".parquet"))
-    print(seconds, peak / 1e6 if sys.platform == "darwin" else peak / 976.6, cases)
-
-
-def measure(task: str, path: Path) -> list[float]:
-    """Give CPU seconds, peak MB and the cases found, from a process of the task's own."""
-    command = [sys.executable, __file__, "--task", task, str(path)]
-    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    return list(map(float, subprocess.check_output(command, env=environment).split()))
 
 
 def compare(title: str, path: Path, planted: int, baseline: str = "pyarrow") -> None:
-    base_seconds, base_megabytes, _ = measure(baseline, path)
-    seconds, megabytes, cases = measure("memm", path)
+    base_seconds, base_megabytes, _ = measure(baseline, path, __file__)
+    seconds, megabytes, cases = measure("memm", path, __file__)
     assert cases == planted
     met = seconds <= TIME_TARGET * base_seconds and megabytes <= MEMORY_TARGET_MB
     print(f"{title} ({path.stat().st_size / 1e6:.0f} MB, {planted:,} cases)")
@@ -85,11 +73,7 @@ def compare(title: str, path: Path, planted: int, baseline: str = "pyarrow") -> 
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=500_000)
-    parser.add_argument("--folder", type=Path, help="where the temporary files go")
-    parser.add_argument("--task", nargs=2, help=argparse.SUPPRESS)
-    options = parser.parse_args()
+    options = parse_options(__doc__)
     if options.task:
         run_task(*options.task)
         return

@@ -80,16 +80,20 @@ def run_task(task: str, path: str) -> None:
         read_people_numbers(path)
     else:
         pd.read_csv(path, sep="\t", index_col=0).to_numpy()
+    report(start)
+
+
+def report(start: float, *found: float) -> None:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(time.process_time() - start, peak / 1e6 if sys.platform == "darwin" else peak / 976.6)
+    megabytes = peak / 1e6 if sys.platform == "darwin" else peak / 976.6
+    print(time.process_time() - start, megabytes, *found)
 
 
-def measure(task: str, path: Path) -> tuple[float, float]:
-    """Give CPU seconds and peak MB, from a process of the task's own."""
-    command = [sys.executable, __file__, "--task", task, str(path)]
+def measure(task: str, path: Path, script: str = __file__) -> list[float]:
+    """Give CPU seconds, peak MB and whatever else is reported, from a process of the task's own."""
+    command = [sys.executable, script, "--task", task, str(path)]
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    seconds, megabytes = map(float, subprocess.check_output(command, env=environment).split())
-    return seconds, megabytes
+    return list(map(float, subprocess.check_output(command, env=environment).split()))
 
 
 def compare(title: str, path: Path, task: str, baseline: str) -> float:
@@ -101,12 +105,16 @@ def compare(title: str, path: Path, task: str, baseline: str) -> float:
     return megabytes
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parse_options(description: str) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--rows", type=int, default=500_000)
     parser.add_argument("--folder", type=Path, help="where the temporary files go")
     parser.add_argument("--task", nargs=2, help=argparse.SUPPRESS)
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = parse_options(__doc__)
     if options.task:
         run_task(*options.task)
         return

@@ -24,13 +24,13 @@ def are_few_and_whole(distinct: np.ndarray) -> bool:
     return 0 < len(distinct) <= _MOST_CODES and not (distinct % 1).any()
 
 
-def missing_code_error(path: PathLike, name: str, values: pd.Series, mend: str) -> MemmError:
+def missing_code_error(path: PathLike, name: str, values: pd.Series, fix: str) -> MemmError:
     lowest = values.min()
     return input_error(
         path,
         f"column {name!r} holds {lowest:g} ({(values == lowest).sum():,} times), "
         "far from its other values, which looks like a code for a missing value.",
-        mend,
+        fix,
     )
 
 

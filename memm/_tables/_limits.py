@@ -12,10 +12,10 @@ MAX_WORKBOOK_BYTES = 200_000_000
 MAX_WORKBOOK_CELLS = 20_000_000
 
 
-def check_limit(path: PathLike, size: int, limit: int, what: str, mend: str = "") -> None:
+def check_limit(path: PathLike, size: int, limit: int, what: str, fix: str = "") -> None:
     if size > limit:
         raise input_error(
             path,
             f"has more than {limit:,} {what}, which is the limit.",
-            mend or "Check that it is the right file, or keep only the part that you need.",
+            fix or "Check that it is the right file, or keep only the part that you need.",
         )

@@ -117,7 +117,7 @@ def _refuse(
     column: pd.Series,
     faulty: pd.Series | np.ndarray,
     cause: str,
-    mend: str = "Correct it, or leave the cell empty if the value is missing.",
+    fix: str = "Correct it, or leave the cell empty if the value is missing.",
 ) -> None:
     rows = np.flatnonzero(faulty)
     if not rows.size:
@@ -129,4 +129,4 @@ def _refuse(
         place = f"the row of {label!r}"
     others = f" ({len(rows):,} such cells in all)" if len(rows) > 1 else ""
     value = listed([column.iloc[rows[0]]])
-    raise input_error(path, f"column {column.name!r}, {place}: {value} {cause}{others}.", mend)
+    raise input_error(path, f"column {column.name!r}, {place}: {value} {cause}{others}.", fix)

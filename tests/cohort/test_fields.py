@@ -255,3 +255,14 @@ def test_unicode_forms_are_one_category_and_near_duplicates_are_pointed_out(buil
     }
     assert [w.partition(" differ")[0] for w in about["warnings"]] == ["'Bern', 'Bern.' in 'site'"]
     assert len(build(frame, outcome="score", exclusions={"keep": {"site": sites[1:2]}})[0]) == 24
+
+
+@pytest.mark.parametrize("name", ["X2020.01.31", "X2020.11.30"])
+def test_a_date_that_went_through_r_is_no_field(name):
+    assert Header("table", ["eid", name]).address_of(name) is None
+
+
+def test_a_negative_category_is_not_taken_as_an_amount(build):
+    recipes = {"y": {"field": 6150, "categorical": False}}
+    with pytest.raises(MemmError, match="'-7', which looks like"):
+        build(table(p6150_i0=np.resize([1, 2, -7], N)), recipes=recipes, outcome="y")

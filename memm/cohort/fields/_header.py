@@ -28,6 +28,7 @@ _STYLE_IN_EXPORTS = re.compile(r"(\d+)[._](\d+)[._](\d+)")  # elsewhere, a date 
 _TITLED = re.compile(r"(.*?)(?: instance ?(\d+))?(?: array ?(\d+))?")
 _RENAMED = re.compile(r".+_i([0-3])(?:_a\d+)?")
 _NAMES_AN_ARRAY = re.compile(r"(\d[._]\d+|_a\d+|array\W*\d+)$", re.IGNORECASE)
+_LAST_VISIT = 5  # there are four so far
 _WORDS_OF_A_SURE_TITLE = 4
 
 
@@ -174,7 +175,12 @@ class Header:
             return None  # in other tables, p31 and p54 are proteins
         for style in [*_STYLES, *([_STYLE_IN_EXPORTS] if self._has_eid else [])]:
             if parts := style.fullmatch(name):
-                return Address(*(int(part or 0) for part in parts.groups()))
+                address = Address(*(int(part or 0) for part in parts.groups()))
+                # X2020.01.31 and X2020.11.30 are dates that went through R.
+                is_padded = any(re.match(r"0\d", part or "") for part in parts.groups())
+                is_late = address.instance > _LAST_VISIT
+                is_date = is_padded or (is_late and self.fields[address.field].timing == "visit")
+                return None if is_date else address
         return None
 
     def _titled(self, name: str) -> Address | None:

@@ -49,7 +49,7 @@ def require_one_value(
 ) -> None:
     for column in (reading.column for reading in readings if reading.column.field):
         assert column.field is not None
-        if column.kind == "date" and not as_category:
+        if column.kind == "date" and not (as_category or holds_numbers(table[column.name])):
             raise input_error(
                 path,
                 f"{variable.name!r} reads field {column.field.number}, which holds dates.",

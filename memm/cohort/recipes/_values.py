@@ -158,9 +158,9 @@ def _amounts(
             fix += " Labels among amounts are known from the export's `dictionary`."
         raise MemmError(f"{error} {fix}") from error
     amounts = _within_range(amounts.where(applies), values)
-    # A field's codings may be older than the export, and so lack a code.
-    may_hide_codes = coding is None or (coding.labels and not coding.category)
-    if may_hide_codes and "range" not in recipe and not (coding and coding.label_patterns):
+    # Codings may be older than the export, and a category such as -7 is no amount.
+    may_hide_codes = coding is None or (coding.labels and not coding.label_patterns)
+    if may_hide_codes and "range" not in recipe:
         has_recipe = bool(recipe.get("own"))
         values.warnings += check_amounts(amounts, column, path, recode.values(), has_recipe)
     return amounts
