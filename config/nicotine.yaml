@@ -11,7 +11,11 @@ genetics:
   genotypes: data/genotypes/ukb22828_c{chromosome}_b0_v3.bgen
   samples: data/genotypes/ukb22828_c{chromosome}_b0_v3.sample
   chromosomes: [15]
+  # `memm fetch --config FILE` downloads these two. The models are on GRCh38 and the genotypes on
+  # GRCh37; without the chain, the weights that have no rsid would be lost.
   models: data/models
+  model_release: gtex_v8_mashr
+  chain: data/hg38ToHg19.over.chain.gz
 
 imaging:
   source: ukb

@@ -10,6 +10,7 @@ dependencies:
       - bgen>=1.10,<2
       - cyvcf2>=0.31
       - fslpy>=3.29
+      - h5py>=3.10
       - isal>=1.7
       - jinja2>=3.1
       - jsonschema>=4.21
@@ -26,6 +27,7 @@ dependencies:
       - pyarrow>=17
       - pyliftover>=0.4.1
       - pyyaml>=6.0
+      - rdata>=0.11
       - rich>=13
       - scikit-learn>=1.6
       - scipy>=1.13

@@ -4,8 +4,7 @@ from memm.genetics import describe_genes
 with job(snakemake.log[0], snakemake.threads):
     describe_genes(
         snakemake.params.sources,
-        snakemake.input.models,
-        snakemake.input.annotation,
-        snakemake.params.chromosomes,
+        snakemake.params.weights,
+        snakemake.params.genetics,
         dict(snakemake.output.items()),
     )

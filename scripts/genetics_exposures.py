@@ -6,6 +6,5 @@ with job(snakemake.log[0], snakemake.threads):
         dict(snakemake.input.items()),
         snakemake.params.sources,
         snakemake.params.genes,
-        snakemake.params.palindromic,
         dict(snakemake.output.items()),
     )

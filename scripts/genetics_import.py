@@ -2,4 +2,9 @@ from memm._workflow import job
 from memm.genetics import import_expression
 
 with job(snakemake.log[0], snakemake.threads):
-    import_expression(list(snakemake.input), snakemake.wildcards.tissue, snakemake.output[0])
+    import_expression(
+        list(snakemake.input.expression),
+        snakemake.wildcards.tissue,
+        snakemake.output[0],
+        list(snakemake.input.withdrawals),
+    )

@@ -7,4 +7,5 @@ with job(snakemake.log[0], snakemake.threads):
         snakemake.wildcards.chromosome,
         snakemake.params.tissues,
         snakemake.output[0],
+        list(snakemake.input.withdrawals),
     )

@@ -5,6 +5,7 @@ with job(snakemake.log[0], snakemake.threads):
     write_twas(
         dict(snakemake.input.items()),
         snakemake.params.sources,
+        snakemake.params.weights,
         snakemake.params.twas,
         dict(snakemake.output.items()),
     )

@@ -40,7 +40,7 @@ def _twas_faults(analyses: dict[str, Any]) -> list[str]:
         f"analyses.{name}: everyone is imaged, which leaves nobody for the TWAS. Choose genes by "
         "genes.list alone, give twas.gwas, or set twas.include_imaged."
         for name, analysis in analyses.items()
-        if needs_p_values(analysis["genes"])
+        if needs_p_values(analysis["genes"], chosen_already=not analysis["tissues"])
         and not any(map(analysis["twas"].get, ("include_imaged", "gwas", "results")))
     ]
 

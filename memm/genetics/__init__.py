@@ -5,6 +5,8 @@ matching/   finding a model's variants in a file: alleles, strand and genome bui
 grex/       predicting and storing genetically regulated expression
 twas/       testing genes against the outcome
 exposures/  selecting genes and aggregating their tissues
+fetch/      downloading public models and chains
+api/        the stage for notebooks
 """
 
 import lazy_loader

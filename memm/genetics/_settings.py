@@ -16,8 +16,30 @@ class GeneticsSettings(TypedDict):
     models: NotRequired[str]
     annotation: NotRequired[str]
     chain: NotRequired[str]
+    model_release: NotRequired[str]
     match_by: MatchBy
     palindromic: Palindromic
+
+
+class GwasColumns(TypedDict, total=False):
+    id: str
+    chromosome: str
+    position: str
+    effect_allele: str
+    other_allele: str
+    beta: str
+    odds_ratio: str
+    se: str
+    z: str
+    p: str
+    neglog10_p: str
+    n: str
+
+
+class ReferenceSettings(TypedDict):
+    genotypes: str
+    samples: NotRequired[str]
+    chain: NotRequired[str]
 
 
 class TwasSettings(TypedDict):
@@ -25,14 +47,19 @@ class TwasSettings(TypedDict):
     condition_number: float | None
     metaxcan_compatible: bool
     gwas: NotRequired[str]
+    columns: NotRequired[GwasColumns]
     covariance: NotRequired[str]
+    reference: NotRequired[ReferenceSettings]
     chain: NotRequired[str]
     results: NotRequired[str]
+    heritability: NotRequired[float]
+    sample_size: NotRequired[int]
 
 
 class TwasJobSettings(TwasSettings):
-    """With the one key of `genetics` that also governs matching a GWAS."""
+    """With the keys of `genetics` that also govern reading and matching a GWAS."""
 
+    chromosomes: list[str]
     palindromic: Palindromic
 
 
@@ -45,8 +72,11 @@ class GeneSettings(TypedDict):
     aggregation: Literal["mean", "pc1"]
 
 
-class AnalysisSettings(TypedDict):
+class GeneticsAnalysis(TypedDict):
     tissues: list[str]
+    snps: NotRequired[str | list[str]]
+    scores: NotRequired[list[str]]
+    by_tissue: NotRequired[bool]
     twas: TwasSettings
     genes: GeneSettings
 

@@ -32,12 +32,6 @@ _REFERENCES = {
     "Zou 2006": "Zou H (2006). The adaptive lasso and its oracle properties. Journal of the "
     "American Statistical Association 101:1418–1429.",
 }
-# The stages' own sentences name their tools; each gets its citation at its first mention.
-_TOOLS = {
-    "PredictDB models": "Gamazon et al. 2015",
-    "S-PrediXcan": "Barbeira et al. 2018",
-    "MultiXcan": "Barbeira et al. 2019",
-}
 _SYMBOLS = {"lambda_a": "λa", "lambda_b": "λb", "lambda_n": "λn", "w_m": "wM"}
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib")
 _WORKFLOW_LIBRARIES = ("snakemake", "statsmodels", "nilearn", "nibabel")
@@ -92,12 +86,6 @@ def _sample(contents: Contents) -> str:
 
 def _stage_paragraphs(stages: Stages, covariates: list[str]) -> list[str]:
     genetics = stages.genetics["methods"]
-    for tool, citation in _TOOLS.items():
-        before, found, after = genetics.partition(tool)
-        if found and after.startswith(" ("):
-            genetics = f"{before}{tool} ({citation}; {after[2:]}"
-        elif found:
-            genetics = f"{before}{tool} ({citation}){after}"
     twas_cohort = stages.twas_cohort if stages.genetics["genes"]["tested"] else None
     if twas_cohort and (own := twas_cohort["covariates"]) != covariates:
         genetics += f" The TWAS was adjusted for {joined(own) or 'no covariate'}."

@@ -13,7 +13,9 @@ def input_settings(settings: dict[str, Any], analysis: str) -> dict[str, Any]:
         "genetics": settings["genetics"],
         "imaging": {key: v for key, v in settings["imaging"].items() if key != "batch_size"},
         "analysis": {
-            key: chosen[key] for key in ("exclusions", "tissues", "twas", "genes", "edges")
+            key: chosen[key]
+            for key in ("exclusions", "tissues", "snps", "scores", "twas", "genes", "edges")
+            if key in chosen
         },
     }
 

@@ -1,3 +1,4 @@
+from ._by_tissue import tissue_analyses as tissue_analyses
 from ._load import given_settings as given_settings, load_settings as load_settings
 from ._schema import config_schema as config_schema, read_schema as read_schema
 from ._template import write_template as write_template

@@ -8,6 +8,7 @@ from typing import Any
 
 from memm._errors import MemmError
 from memm._files import PathLike
+from memm.settings._by_tissue import with_tissue_analyses
 from memm.settings._faults import schema_faults
 from memm.settings._schema import Schema, config_schema, tidied, with_defaults
 from memm.settings._yaml import read_yaml
@@ -24,9 +25,12 @@ def load_settings(
     without running again.
     """
     schema = schema or config_schema()
-    return with_defaults(
+    settings = with_defaults(
         tidied(given_settings(paths, overrides, schema), schema, _shortened), schema
     )
+    if "analyses" in settings:  # a simulation's config has none
+        settings["analyses"] = with_tissue_analyses(settings["analyses"])
+    return settings
 
 
 def given_settings(

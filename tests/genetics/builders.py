@@ -2,7 +2,7 @@
 
 import sqlite3
 from contextlib import chdir, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import cyvcf2
@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import pgenlib
 from bgen import BgenWriter
+from scipy import stats
 
 from memm._files import write_json
-from memm.genetics import _plan
-from memm.genetics._settings import chromosomes_of
+from memm.genetics import _batches, _plan
 from memm.genetics.exposures._build import build_exposures
 from memm.genetics.grex._command import grex_command
 from memm.genetics.grex._genes import describe_genes
@@ -49,6 +49,15 @@ def random_sites(count, people, seed=0, chromosome="15"):
     ]
 
 
+def swapped(site):
+    return replace(site, ref=site.alt, alt=site.ref, calls=2 - site.calls)
+
+
+def flipped(site):
+    other_strand = str.maketrans("ACGT", "TGCA")
+    return replace(site, ref=site.ref.translate(other_strand), alt=site.alt.translate(other_strand))
+
+
 def ids(count):
     return [str(1000001 + i) for i in range(count)]
 
@@ -71,7 +80,7 @@ def true_grex(weights, people):
     return pd.DataFrame(grex, index=people)
 
 
-def write_model(path, weights, positions=True, shift=0):
+def write_model(path, weights, positions=True, shift=0, phi=None):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     Path(path).unlink(missing_ok=True)
     table = pd.DataFrame(
@@ -90,19 +99,26 @@ def write_model(path, weights, positions=True, shift=0):
     )
     genes = table["gene"].unique()
     extra = pd.DataFrame({"gene": genes, "genename": [f"G{i}" for i in range(len(genes))]})
+    if phi is not None:
+        extra["phi"] = phi
     with closing(sqlite3.connect(path)) as database:
         table.drop(columns=[] if positions else "varID").to_sql("weights", database, index=False)
         extra.to_sql("extra", database, index=False)
     return path
 
 
-def write_vcf_lines(path, people, lines):
+def write_vcf_lines(path, people, lines, length=None):
     contigs = dict.fromkeys(line.split("\t")[0] for line in lines)
     header = [
         "##fileformat=VCFv4.2",
-        *(f"##contig=<ID={contig}>" for contig in contigs),
+        *(f"##contig=<ID={contig}{f',length={length}' if length else ''}>" for contig in contigs),
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Call">',
         '##FORMAT=<ID=DS,Number=A,Type=Float,Description="Dosage">',
+        *(
+            f'##FORMAT=<ID={name},Number=.,Type=Float,Description="{name}">'
+            for name in ("GP", "HDS", "AP1", "AP2")
+            if any(name in line for line in lines)
+        ),
         "\t".join(
             ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *people]
         ),
@@ -165,6 +181,18 @@ def write_genotypes(path, sites, people):
     return path
 
 
+def marginal_gwas(sites, outcome):
+    """Each site's least-squares test, for its alternative allele."""
+    fits = [stats.linregress(site.calls, outcome) for site in sites]
+    table = pd.DataFrame(
+        [(s.name, s.chromosome, s.position, s.alt, s.ref) for s in sites],
+        columns=["SNP", "CHR", "BP", "A1", "A2"],
+    )
+    return table.assign(
+        BETA=[fit.slope for fit in fits], SE=[fit.stderr for fit in fits], N=len(outcome)
+    )
+
+
 def read_tsv(path, index=None):
     table = pd.read_csv(path, sep="\t", dtype={"id": str, "IID": str})
     return table.set_index(index) if index else table
@@ -176,7 +204,7 @@ def predicted(genotypes, model, folder, **options):
     return read_tsv(folder / "out/grex.tsv", "id"), read_tsv(folder / "out/grex.qc.tsv", "gene")
 
 
-def settings_for(genetics, tissues, twas=(), genes=()):
+def settings_for(genetics, tissues, twas=(), genes=(), withdrawals=(), **keys):
     defaults = {"include_imaged": False, "condition_number": 30, "metaxcan_compatible": False}
 
     def as_text(section):
@@ -186,9 +214,14 @@ def settings_for(genetics, tissues, twas=(), genes=()):
         "tissues": tissues,
         "twas": defaults | as_text(twas),
         "genes": {"aggregation": "mean"} | as_text(genes),
+        **as_text(keys),
     }
     shared = {"chromosomes": [15], "match_by": "auto", "palindromic": "keep"}
-    return {"genetics": shared | as_text(genetics), "analyses": {"a": analysis}}
+    return {
+        "phenotypes": {"withdrawals": list(map(str, withdrawals))},
+        "genetics": shared | as_text(genetics),
+        "analyses": {"a": analysis},
+    }
 
 
 def write_cohort(folder, outcome, covariates=None, imaged=()):
@@ -206,26 +239,33 @@ def write_cohort(folder, outcome, covariates=None, imaged=()):
 def run_stage(folder, settings, select=False):
     """Run the rules' functions in order; files get their short names in `folder`."""
     genetics, analysis = settings["genetics"], settings["analyses"]["a"]
+    withdrawals = settings["phenotypes"]["withdrawals"]
     with chdir(folder):
-        sources = _plan.grex_sources(settings, "a")
+        sources = _batches.grex_sources(settings, "a")
         for path, tissue in sources:
             if genetics.get("expression"):
-                import_expression(_plan.expression_inputs(genetics, tissue), tissue, path)
+                import_expression(
+                    _plan.expression_inputs(genetics, tissue), tissue, path, withdrawals
+                )
             elif not Path(path).exists():
                 chromosome = Path(path).parent.name.removeprefix("chr")
-                members = _plan.batch_members(settings, chromosome, Path(path).stem)
-                predict_batch(genetics, chromosome, members, path)
+                members = _batches.batch_members(settings, chromosome, Path(path).stem)
+                predict_batch(genetics, chromosome, members, path, withdrawals)
         describe_genes(
             sources,
-            _plan.model_inputs(genetics, analysis["tissues"]),
-            genetics.get("annotation"),
-            chromosomes_of(genetics),
+            weights := _plan.weight_sets(genetics, analysis),
+            genetics,
             {"genes": "genes.parquet", "notes": "genes.json", "qc": "qc.tsv"},
         )
         write_twas(
-            {**_plan.twas_inputs(settings, "a"), "genes": "genes.parquet"},
+            {
+                **_batches.twas_inputs(settings, "a"),
+                "genes": "genes.parquet",
+                "gene_notes": "genes.json",
+            },
             sources,
-            _plan.twas_settings(settings, "a"),
+            weights,
+            _plan.twas_settings(genetics, analysis),
             {
                 "table": "twas.tsv",
                 "tissues": "by_tissue.tsv",
@@ -243,7 +283,6 @@ def run_stage(folder, settings, select=False):
                 },
                 sources,
                 analysis["genes"],
-                genetics["palindromic"],
                 {"exposures": "x.parquet", "table": "x.tsv", "notes": "x.json"},
             )
     return read_tsv(folder / "twas.tsv", "gene")

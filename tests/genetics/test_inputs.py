@@ -167,7 +167,9 @@ def test_a_database_that_is_not_predictdb_is_refused(small, tmp_path, sql, messa
     else:
         small.model.write_text("gene\tweight\n" * 20)
     with pytest.raises(MemmError, match=rf"mashr_Liver\.db: is not a usable PredictDB.*{message}"):
-        grex_command(tmp_path / "g.pgen", small.model, tmp_path / "grex.tsv")
+        predicted(
+            write_genotypes(tmp_path / "g.pgen", small.sites, small.people), small.model, tmp_path
+        )
 
 
 @pytest.mark.parametrize(
@@ -200,7 +202,7 @@ def test_two_models_of_a_tissue_need_a_choice(tmp_path):
 
 def test_one_model_cannot_count_as_two_tissues(small):
     with pytest.raises(MemmError, match=r"mashr_Liver\.db: is named by two"):
-        model_inputs({"models": small.model.parent}, ["Liver", "mashr_Liver"])
+        model_inputs({"models": small.model.parent}, {"tissues": ["Liver", "mashr_Liver"]})
 
 
 def test_the_command_never_overwrites_an_input(small, tmp_path):

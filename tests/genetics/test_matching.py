@@ -12,17 +12,18 @@ from memm._errors import MemmError
 from memm.genetics.grex._command import grex_command
 from tests.genetics.builders import (
     Site,
+    flipped,
     ids,
     predicted,
     random_sites,
     random_weights,
+    swapped,
     true_grex,
     write_genotypes,
     write_model,
     write_vcf_lines,
 )
 
-OTHER_STRAND = str.maketrans("ACGT", "TGCA")
 ID_STYLES = [
     "{s.name}",
     ".",
@@ -30,14 +31,6 @@ ID_STYLES = [
     "chr15_{s.position}_{s.ref}_{s.alt}_b38",
 ]
 CALLS = np.array([0.0, 1, 2, 2])
-
-
-def swapped(site):
-    return replace(site, ref=site.alt, alt=site.ref, calls=2 - site.calls)
-
-
-def flipped(site):
-    return replace(site, ref=site.ref.translate(OTHER_STRAND), alt=site.alt.translate(OTHER_STRAND))
 
 
 def assert_grex(grex, truth):
@@ -183,7 +176,7 @@ def test_a_chain_in_the_wrong_direction_is_reported(small, tmp_path, shift, misl
     model = write_model(tmp_path / "b38.db", small.weights, shift=500)
     genotypes = write_genotypes(tmp_path / "g.pgen", small.sites, small.people)
     text = grex_command(genotypes, model, tmp_path / "g.tsv", chain=chain)
-    assert ("chain does not lead" in text) == misleads
+    assert ("does not lead to these positions" in text) == misleads
 
 
 def test_a_gene_without_a_called_variant_is_missing_rather_than_zero(small, tmp_path):

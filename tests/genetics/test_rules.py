@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from memm._files import read_json, shipped
-from memm.genetics import _plan
+from memm.genetics import _batches
 from memm.genetics.formats.genotypes._plink import Plink
 from tests.genetics.builders import (
     TISSUES,
@@ -67,12 +67,12 @@ def test_the_plan_holds_still_while_jobs_run(study, tmp_path, computed, monkeypa
     monkeypatch.chdir(tmp_path)
     computed([FIRST])
     settings = settings_for(study.genetics, TISSUES)
-    planned = _plan.grex_sources(settings, "a")
+    planned = _batches.grex_sources(settings, "a")
     computed(TISSUES)
-    assert _plan.grex_sources(settings, "a") == planned
+    assert _batches.grex_sources(settings, "a") == planned
     for path in tmp_path.glob("intermediate/grex/*/*.parquet"):
         path.unlink()
-    assert _plan.grex_sources(settings, "a") == planned
+    assert _batches.grex_sources(settings, "a") == planned
 
 
 def snakemake(folder, genetics, analyses, *arguments):
@@ -125,5 +125,5 @@ def test_snakemake_notices_an_input_that_is_replaced_by_an_older_file(tmp_path):
     assert "Nothing to be done" in snakemake(*arguments, "--dry-run")
     for name in files:
         os.utime(tmp_path / name, (1e9, 1e9))
-    stale = snakemake(*arguments, "--list-changes", "params")
+    stale = snakemake(*arguments, "--dry-run")
     assert all(name in stale for name in ("Liver.parquet", "qc.tsv", "twas.tsv", "exposures.tsv"))

@@ -1,7 +1,6 @@
 """The TWAS against statsmodels and closed forms, and from each layout of summary statistics."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,7 @@ from scipy import special, stats
 
 from memm._errors import MemmError
 from memm._files import read_json
-from memm.genetics.formats.gwas._read import read_gwas
 from memm.genetics.twas._association import LinearTest, LogisticTest
-from memm.genetics.twas._summary import summary_twas
 from memm.genetics.twas._tails import chi2_neglog10, f_neglog10, p_text
 from tests.genetics.builders import (
     TISSUES,
@@ -22,7 +19,6 @@ from tests.genetics.builders import (
     run_stage,
     settings_for,
     write_cohort,
-    write_model,
 )
 
 LN10 = math.log(10)
@@ -168,38 +164,6 @@ def test_a_covariate_that_copies_the_outcome_is_refused(study, tmp_path):
         run_stage(tmp_path, settings_for(study.genetics, TISSUES), select=True)
 
 
-GWAS_LAYOUTS = {
-    "plink2": "#CHROM POS ID REF ALT A1 TEST OBS_CT BETA SE T_STAT P\n"
-    "1 5 rs1 G A G ADD 9 0.5 0.25 2 0.0455\n1 5 rs1 G A G age 9 9 1 9 0\n"
-    "1 6 rs2 G A G ADD 9 inf NA NA NA",
-    "plink2-logistic": "#CHROM POS ID REF ALT PROVISIONAL_REF? A1 OMITTED FIRTH? "
-    "TEST OBS_CT OR LOG(OR)_SE Z_STAT P\n"
-    "1 5 rs1 A C,G N G A,C N ADD 9 1.648721 0.25 2 0.0455",
-    "regenie": "CHROM GENPOS ID ALLELE0 ALLELE1 A1FREQ N TEST BETA SE CHISQ LOG10P EXTRA\n"
-    "01 5 rs1 A G 0.3 9 ADD 0.5 0.25 4 1.341986 NA",
-    "ssf": "chromosome base_pair_location effect_allele other_allele "
-    "beta standard_error p_value variant_id rsid\n"
-    "1 5 G A 0.5 0.25 1e-999 1_5_A_G rs1",
-    "p-only": "SNP ID A1 A2 BETA P\nrs1 chr1:5:A:G G A 0.5 0.04550026",
-}  # fmt: skip
-
-
-@pytest.mark.parametrize("layout", GWAS_LAYOUTS)
-def test_gwas_layouts_read_alike(tmp_path, layout):
-    text = GWAS_LAYOUTS[layout]
-    (tmp_path / "gwas").write_text(text if layout == "regenie" else text.replace(" ", "\t"))
-    gwas = read_gwas(tmp_path / "gwas", [])
-    (record,) = gwas.records()
-    assert record[2:] == ("1", 5, ("A", "G")) and "rs1" in record.names.split(";")
-    assert_allclose(gwas.table.loc[0, ["beta", "z"]].astype(float), [0.5, 2], rtol=1e-5)
-
-
-def test_a_gwas_whose_effect_allele_is_unclear_is_refused(tmp_path):
-    (tmp_path / "gwas.tsv").write_text("SNP\tAllele1\tAllele2\tBETA\tSE\nrs1\tA\tG\t1\t1\n")
-    with pytest.raises(MemmError, match="lacks effect_allele; other_allele"):
-        read_gwas(tmp_path / "gwas.tsv", [])
-
-
 def test_summary_statistics_agree_with_the_individual_data_behind_them(study, tmp_path):
     outcome = pd.Series(np.random.default_rng(1).normal(size=400), study.people)
     write_cohort(tmp_path, outcome)
@@ -225,20 +189,6 @@ def test_summary_statistics_agree_with_the_individual_data_behind_them(study, tm
     )
     with pytest.raises(MemmError, match=r"Set twas\.covariance"):
         run_stage(tmp_path, settings_for(study.genetics, TISSUES, {"gwas": twas["gwas"]}))
-
-
-def test_strand_flips_in_a_gwas_cast_doubt_on_its_palindromic_variants(small, tmp_path):
-    sites = [replace(small.sites[0], ref="A", alt="T"), replace(small.sites[1], ref="A", alt="G")]
-    write_model(small.model, [("G", site, 1.0) for site in sites])
-    first, second = (site.name for site in sites)
-    (tmp_path / "gwas.txt").write_text(f"SNP A1 A2 Z\n{first} T A 1\n{second} C T 2\n")
-    pairs = f"G {first} {first} 1\nG {first} {second} 0\nG {second} {second} 1\n"
-    (tmp_path / "cov.txt").write_text(f"GENE RSID1 RSID2 VALUE\n{pairs}")
-    files = {"models": [small.model], "covariances": [tmp_path / "cov.txt"]}
-    twas = {"metaxcan_compatible": False, "palindromic": "keep", "condition_number": 30}
-    result = summary_twas(files | {"gwas": tmp_path / "gwas.txt"}, ["Liver"], ["G"], twas)
-    assert result.tissues[0]["statistic"] == pytest.approx(3 / math.sqrt(2))
-    assert "1 weights matched on the other strand" in result.warnings[0]
 
 
 def test_covariances_without_a_gwas_are_refused(study, tmp_path):

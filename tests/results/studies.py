@@ -73,7 +73,7 @@ def write_study(folder, *, n=300, m=6, q=28, tested=60, names=(), methods=("adap
     }
     genetics = {
         "flow": flow[:1],
-        "methods": "Expression came from PredictDB models. We ran MultiXcan (an F test).",
+        "methods": "PredictDB models (Gamazon et al. 2015), MultiXcan (Barbeira et al. 2019).",
         "genes": {
             "tested": tested,
             "steps": [{"step": "tested", "removed": 0, "remaining": tested}],

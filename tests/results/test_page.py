@@ -91,7 +91,7 @@ def test_the_methods_follow_the_run_and_cite_only_what_was_used(page):
         "random seed 5",
         "learned afresh on 75%",
         "published ADMM algorithm",
-        "MultiXcan (Barbeira et al. 2019; an F test)",
+        "MultiXcan (Barbeira et al. 2019)",
         "Nature Genetics 47",
         f"numpy {np.__version__}",
     ):

@@ -91,12 +91,11 @@ def test_every_fault_is_listed_with_its_fix(load):
         + "    p_threshold: 0.1\n    outcome: weight\n    edges: {measure: pearsons}\n"
         + "    genes: {top: 0, list: 3}\nseed: one\n",
     )
-    assert message.splitlines()[0] == "config.yaml: 8 faults."
+    assert message.splitlines()[0] == "config.yaml: 7 faults."
     for expected in [
         "`outcome` stands on line 6 and again on line 9",
         "analyses.first: unknown key `tisues`. Did you mean `tissues`?",
         "`p_threshold`. It belongs under `analyses.NAME.genes`",
-        "the key `tissues` is missing",
         '"pearsons" is not allowed. Did you mean `pearson`?',
         "genes.top: must be at least 1, not 0",
         "genes.list: 3 is not allowed",

@@ -66,4 +66,4 @@ def final_results(wildcards):
     if IS_DEMO:
         checkpoints.demo_cohort.get()  # the stages can plan only once the data exist
     reports = expand("results/{analysis}/report.html", analysis=ANALYSES)
-    return [*reports, "results/overview.tsv"]
+    return [*reports, "results/overview.tsv", *tissue_comparisons()]

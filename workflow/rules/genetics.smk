@@ -1,12 +1,13 @@
 # From genotypes to exposures: GReX, the TWAS, gene selection and aggregation across tissues.
 #
 # A params function that takes `output` is exempt from Snakemake's rerun check. The ones here
-# only restate what the names of the job's files already fix (see memm/genetics/_plan.py).
+# only restate what the names of the job's files already fix (see memm/genetics/_batches.py).
 
 import memm.genetics as genetics
-from memm._workflow import stamp_of
+from memm.settings import tissue_analyses
 
 GENETICS = SETTINGS["genetics"]
+WITHDRAWALS = SETTINGS["phenotypes"]["withdrawals"]
 
 
 def genotype_files(wildcards):
@@ -30,12 +31,21 @@ def expression_files(wildcards):
     return genetics.expression_inputs(GENETICS, wildcards.tissue)
 
 
-def expression_stamp(wildcards):
-    return stamp_of(expression_files(wildcards))
-
-
 def tissues_of(wildcards):
     return analysis_of(wildcards)["tissues"]
+
+
+def weights_of(wildcards):
+    return genetics.weight_sets(GENETICS, analysis_of(wildcards))
+
+
+def weights_stamp(wildcards):
+    """Covers what is not an input: FUSION's weight files, and SNPs listed in the config."""
+    return {label: each.stamp() for label, each in weights_of(wildcards).items()}
+
+
+def weight_sets(wildcards, output):
+    return weights_of(wildcards)
 
 
 def grex_files(wildcards):
@@ -47,15 +57,11 @@ def grex_sources(wildcards, output):
 
 
 def model_files(wildcards):
-    return genetics.model_inputs(GENETICS, tissues_of(wildcards))
+    return genetics.model_inputs(GENETICS, analysis_of(wildcards))
 
 
 def model_memory(wildcards, input, attempt):
     return memory(1000, per_input_mb=12.0)(wildcards, input.models, attempt)
-
-
-def gene_table_stamp(wildcards):
-    return stamp_of(model_files(wildcards), GENETICS.get("annotation"))
 
 
 def twas_files(wildcards):
@@ -63,15 +69,13 @@ def twas_files(wildcards):
 
 
 def twas_memory(wildcards, input, attempt):
-    return genetics.twas_megabytes(input) * 2 ** (attempt - 1)
+    """GReX and a GWAS are read in pieces, so only the cohort and the models take memory."""
+    held = [*input.get("models", []), *filter(None, [input.get("cohort")])]
+    return memory(1500, per_input_mb=12.0)(wildcards, held, attempt)
 
 
 def twas_section(wildcards):
-    return genetics.twas_settings(SETTINGS, wildcards.analysis)
-
-
-def twas_stamp(wildcards):
-    return genetics.twas_stamp(SETTINGS, wildcards.analysis)
+    return genetics.twas_settings(GENETICS, analysis_of(wildcards))
 
 
 def genes_section(wildcards):
@@ -82,14 +86,31 @@ def gene_list_file(wildcards):
     return genetics.gene_list_input(analysis_of(wildcards))
 
 
-def gene_list_stamp(wildcards):
-    return stamp_of(gene_list_file(wildcards))
+def compared_tissues(wildcards):
+    own = tissue_analyses(wildcards.analysis, analysis_of(wildcards))
+    return {wildcards.analysis: None, **own}
+
+
+def compared_exposures(wildcards):
+    method = analysis_of(wildcards)["methods"][0]
+    return [
+        f"results/{name}/{method}/exposures.tsv" for name in compared_tissues(wildcards)
+    ]
+
+
+def tissue_comparisons():
+    return [
+        f"results/{name}/tissues.tsv"
+        for name, analysis in ANALYSES.items()
+        if analysis.get("by_tissue")
+    ]
 
 
 rule predict_grex:
     """Predict a chromosome's expression in all tissues that lack it, reading genotypes once."""
     input:
-        genotype_files,
+        genotypes=genotype_files,
+        withdrawals=WITHDRAWALS,
     output:
         genetics.BATCH,
     log:
@@ -113,7 +134,8 @@ rule predict_grex:
 rule import_grex:
     """Store one tissue's expression from the output of MetaXcan's Predict.py."""
     input:
-        expression_files,
+        expression=expression_files,
+        withdrawals=WITHDRAWALS,
     output:
         genetics.IMPORTED,
     log:
@@ -124,8 +146,6 @@ rule import_grex:
     resources:
         mem_mb=memory(3000),
         runtime=minutes(10, per_input_gb=10.0),
-    params:
-        stamp=expression_stamp,
     script:
         "../../scripts/genetics_import.py"
 
@@ -151,8 +171,9 @@ rule describe_genes:
         runtime=minutes(10),
     params:
         tissues=tissues_of,
-        chromosomes=genetics.chromosomes_of(GENETICS),
-        stamp=gene_table_stamp,
+        genetics=GENETICS,
+        stamp=weights_stamp,
+        weights=weight_sets,
         sources=grex_sources,
     script:
         "../../scripts/genetics_describe.py"
@@ -163,6 +184,7 @@ rule twas:
     input:
         unpack(twas_files),
         genes="intermediate/analyses/{analysis}/genes.parquet",
+        gene_notes="intermediate/analyses/{analysis}/genes.json",
     output:
         table="results/{analysis}/twas.tsv",
         tissues="results/{analysis}/twas_tissues.tsv",
@@ -179,7 +201,8 @@ rule twas:
     params:
         tissues=tissues_of,
         twas=twas_section,
-        stamp=twas_stamp,
+        stamp=weights_stamp,
+        weights=weight_sets,
         sources=grex_sources,
     script:
         "../../scripts/genetics_twas.py"
@@ -209,8 +232,29 @@ rule build_exposures:
     params:
         tissues=tissues_of,
         genes=genes_section,
-        palindromic=GENETICS["palindromic"],
-        stamp=gene_list_stamp,
         sources=grex_sources,
     script:
         "../../scripts/genetics_exposures.py"
+
+
+rule compare_tissues:
+    """Set an analysis beside its repeats in each tissue alone."""
+    input:
+        overview="results/overview.tsv",
+        exposures=compared_exposures,
+    output:
+        table="results/{analysis}/tissues.tsv",
+        figure="results/{analysis}/tissues.svg",
+    log:
+        "logs/{analysis}/compare_tissues.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(5),
+    params:
+        tissues=compared_tissues,
+    script:
+        "../../scripts/genetics_tissues.py"

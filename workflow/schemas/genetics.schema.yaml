@@ -20,7 +20,7 @@ $defs:
         format: path
         pattern: \{tissue\}
         description: >-
-          Predict.py's text output, in place of genotypes. The name holds {tissue}, and may hold
+          Predict.py's text or HDF5 output, in place of genotypes. The name holds {tissue}, and may hold
           {chromosome}.
       chromosomes:
         type: array
@@ -34,7 +34,10 @@ $defs:
       models:
         type: string
         format: path
-        description: The folder of PredictDB .db files.
+        description: The folder of PredictDB, JTI or UTMOST .db files, or of FUSION's .pos files.
+      model_release:
+        enum: [gtex_v8_mashr, gtex_v8_elastic_net]
+        description: The public models that `memm fetch` puts into that folder.
       annotation:
         type: string
         format: path
@@ -50,18 +53,40 @@ $defs:
       palindromic:
         enum: [keep, drop]
         default: keep
-        description: Whether to trust that A/T and C/G variants are on the models' strand.
+        description: Whether to keep A/T and C/G variants, whose strand is judged from their neighbours.
   analysis:
-    required: [tissues]
     properties:
       tissues:
         type: array
         items:
           type: string
           pattern: ^\w[\w .()-]*$
-        minItems: 1
         uniqueItems: true
-        description: Tissues, as the models' file names spell them.
+        default: []
+        description: >-
+          Tissues, as the models' file names spell them. An analysis needs exactly one of tissues,
+          snps and scores.
+      by_tissue:
+        type: boolean
+        description: Also run the analysis in each tissue alone, and set the results side by side.
+      snps:
+        anyOf:
+          - type: string
+            format: path
+          - type: array
+            items:
+              type: string
+            minItems: 1
+        description: >-
+          SNPs as the exposures: a list of ids, a file with one a line, or a table with rsid and
+          effect_allele.
+      scores:
+        type: array
+        items:
+          type: string
+          format: path
+        minItems: 1
+        description: Polygenic scores as the exposures, each from a PGS Catalog scoring file.
       twas:
         type: object
         description: How genes are tested. Without gwas or results, on the individual data.
@@ -86,11 +111,70 @@ $defs:
           gwas:
             type: string
             format: path
-            description: GWAS summary statistics, for S-PrediXcan and S-MultiXcan.
+            description: GWAS summary statistics, for S-PrediXcan and S-MultiXcan. May hold {chromosome}.
+          columns:
+            type: object
+            description: Names of the GWAS's columns, which replace those that memm recognises.
+            additionalProperties: false
+            properties:
+              id:
+                type: string
+                description: The variant's id, such as an rsid.
+              chromosome:
+                type: string
+                description: The chromosome.
+              position:
+                type: string
+                description: The position in bases.
+              effect_allele:
+                type: string
+                description: The allele whose effect is given.
+              other_allele:
+                type: string
+                description: The other allele.
+              beta:
+                type: string
+                description: The effect, or the log of an odds ratio.
+              odds_ratio:
+                type: string
+                description: The odds ratio or hazard ratio.
+              se:
+                type: string
+                description: The standard error of beta.
+              z:
+                type: string
+                description: The z-score.
+              p:
+                type: string
+                description: The p-value.
+              neglog10_p:
+                type: string
+                description: −log10 of the p-value.
+              n:
+                type: string
+                description: The sample size.
           covariance:
             type: string
             format: path
-            description: PredictDB's covariances across tissues; gwas needs it for several tissues.
+            description: PredictDB's covariances across tissues; gwas needs it, or reference, for several tissues.
+          reference:
+            type: object
+            description: Genotypes of the GWAS's ancestry, from which to compute LD in place of covariance files.
+            additionalProperties: false
+            required: [genotypes]
+            properties:
+              genotypes:
+                type: string
+                format: path
+                description: A BGEN, PGEN, BED, VCF or BCF file. The name may hold {chromosome}.
+              samples:
+                type: string
+                format: path
+                description: Its .sample, .psam or .fam file, if that does not lie beside it.
+              chain:
+                type: string
+                format: path
+                description: A chain file from the models' genome build to that of the reference.
           chain:
             type: string
             format: path
@@ -98,12 +182,21 @@ $defs:
           results:
             type: string
             format: path
-            description: An existing MetaXcan result table.
+            description: An existing result table of MetaXcan or FUSION. May hold {chromosome}.
+          heritability:
+            type: number
+            minimum: 0
+            maximum: 1
+            description: The trait's SNP heritability, for variance control with models that carry phi.
+          sample_size:
+            type: integer
+            minimum: 1
+            description: The sample size for variance control, in place of the data's own.
       genes:
         type: object
         description: >-
           Which genes become exposures. Each key narrows the choice. Without p_threshold, top or
-          list, the threshold is 0.05 over the number of genes tested.
+          list, the threshold is 0.05 over the number of genes tested; SNPs and scores are all kept.
         additionalProperties: false
         default: {}
         properties:

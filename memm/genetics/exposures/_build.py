@@ -14,11 +14,11 @@ from memm._flow import FlowRow, flow_rows
 from memm._tables import listed, write_table
 from memm._workflow import progress
 from memm.genetics._settings import GeneSettings
-from memm.genetics.exposures._selection import Selection, needs_p_values, select_genes
+from memm.genetics.exposures._selection import Selection, narrow_genes, needs_p_values
 from memm.genetics.grex._store import Sources, StoredGrex, varying
 from memm.genetics.twas._tails import p_text
 
-_AGGREGATIONS = {
+AGGREGATIONS = {
     "mean": "the mean of its standardised expression",
     "pc1": "the first principal component of its standardised expression",
 }
@@ -44,19 +44,19 @@ def build_exposures(
     inputs: Mapping[str, Any],
     sources: Sources,
     settings: GeneSettings,
-    palindromic: str,
     outputs: Mapping[str, Any],
 ) -> None:
-    twas = read_json(inputs["twas_notes"])
+    twas, prediction = read_json(inputs["twas_notes"]), read_json(inputs["gene_notes"])
+    noun = prediction["exposure"]
     if obstacle := twas["obstacle"]:
-        if needs_p_values(settings):
+        if needs_p_values(settings, noun != "gene"):
             raise MemmError(f"{obstacle} Genes chosen by genes.list alone need no TWAS.")
-        twas["warnings"].append(f"The listed genes have no TWAS p-values. {obstacle}")
+        twas["warnings"].append(f"The listed {noun}s have no TWAS p-values. {obstacle}")
     genes = pd.read_parquet(inputs["genes"]).join(pd.read_parquet(inputs["scores"]))
-    selection = select_genes(genes, settings, twas["genes_tested"])
+    selection = narrow_genes(genes, settings, twas["genes_tested"], noun != "gene")
     grex = StoredGrex(sources)
     criteria = [step["step"] for step in selection.steps]
-    scores, tissues = _scores(grex, selection, settings["aggregation"])
+    scores, tissues = exposure_scores(grex, selection, settings["aggregation"])
     chosen = selection.genes
     columns = {
         "id": pa.array(grex.people.tolist()),
@@ -70,7 +70,8 @@ def build_exposures(
     )
     write_table(table[_COLUMNS], outputs["table"])
     warnings = [
-        *read_json(inputs["gene_notes"])["warnings"],
+        *prediction["warnings"],
+        *_build_warnings(chosen, noun),
         *twas["warnings"],
         *selection.warnings,
     ]
@@ -79,13 +80,14 @@ def build_exposures(
             "The TWAS that chose the genes included the imaged people, so even the held-out "
             "results may be optimistic."
         )
-    methods = (
-        f"{_prediction_sentence(grex, palindromic)} {twas['methods']} "
-        f"We kept the {len(chosen):,} genes {' and '.join(criteria[1:])}. Each gene's exposure was "
-        f"{_AGGREGATIONS[settings['aggregation']]} over the tissues that predict it."
-    )
+    kept = f"We kept the {len(chosen):,} {noun}s {' and '.join(criteria[1:] or criteria)}."
+    methods = f"{prediction['methods']} {twas['methods']} {kept}"
+    if noun == "gene":
+        aggregation = AGGREGATIONS[settings["aggregation"]]
+        methods += f" Each gene's exposure was {aggregation} over the tissues that predict it."
     notes = {
         "format_version": FORMAT_VERSION,
+        "exposure": noun,
         "flow": _flow(grex),
         "warnings": warnings,
         "methods": methods,
@@ -96,7 +98,7 @@ def build_exposures(
     write_json(notes, outputs["notes"])
 
 
-def _scores(
+def exposure_scores(
     grex: StoredGrex, selection: Selection, method: str
 ) -> tuple[list[np.ndarray], list[str]]:
     scores, tissues, cancelling = {}, [], []
@@ -127,19 +129,19 @@ def _scores(
 def _flow(grex: StoredGrex) -> list[FlowRow]:
     removals = [
         ("in the genotype files", 0),
-        ("with an ID that is not negative", grex.withdrawn),
+        ("who have not withdrawn", grex.withdrawn),
         ("in every chromosome's file", grex.incomplete),
     ]
     return flow_rows(len(grex.people) + grex.incomplete + grex.withdrawn, removals)
 
 
-def _prediction_sentence(grex: StoredGrex, palindromic: str) -> str:
-    names = ", ".join(tissue.replace("_", " ") for tissue in grex.tissues)
-    if grex.imported:
-        return f"Genetically regulated expression in {names} was taken from existing tables."
-    policy = {"keep": "taken to be on the model's strand", "drop": "left out"}
-    return (
-        f"Genetically regulated expression in {names} was predicted from PredictDB models, after "
-        f"harmonising alleles; A/T and C/G variants were {policy[palindromic]}, and "
-        "missing calls took the variant's mean."
-    )
+def _build_warnings(chosen: pd.DataFrame, noun: str) -> list[str]:
+    """The warning on a whole tissue names only its worst genes, which may not be these."""
+    lost = chosen[chosen["lost_to_build"] > 0]
+    if lost.empty or noun != "gene":
+        return []
+    names = listed(lost["symbol"].fillna(lost["gene"]), 50, quote=False)
+    return [
+        f"{len(lost):,} of the genes that entered the model have weights that could not be sought "
+        f"in the genotypes' genome build: {names}. grex_qc.tsv counts them, as lost_to_build."
+    ]

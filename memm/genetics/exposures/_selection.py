@@ -63,14 +63,20 @@ def region_of(setting: str) -> tuple[str, int, int]:
     raise MemmError(f"genes.region is {setting!r}. Write it like 15:78600000-79400000.")
 
 
-def needs_p_values(settings: GeneSettings) -> bool:
-    return bool(settings.get("p_threshold") or settings.get("top") or not settings.get("list"))
+def needs_p_values(settings: GeneSettings, chosen_already: bool = False) -> bool:
+    """SNPs and polygenic scores are `chosen_already`, as listed genes are."""
+    by_default = not (chosen_already or settings.get("list"))
+    return bool(settings.get("p_threshold") or settings.get("top") or by_default)
 
 
-def select_genes(genes: pd.DataFrame, settings: GeneSettings, tested: int) -> Selection:
+def narrow_genes(
+    genes: pd.DataFrame, settings: GeneSettings, tested: int, chosen_already: bool = False
+) -> Selection:
     """`genes` has the columns of the gene table, and `neglog10_p` for those of the `tested`."""
     selection = Selection(genes)
-    selection.narrow("with predicted expression", genes["predicted"])
+    selection.narrow(
+        "genotyped" if chosen_already else "with predicted expression", genes["predicted"]
+    )
     if settings.get("list"):
         _keep_listed(selection, genes, listed_genes(settings["list"]))
     if settings.get("chromosome"):
@@ -91,7 +97,7 @@ def select_genes(genes: pd.DataFrame, settings: GeneSettings, tested: int) -> Se
         step = f"in {chromosome}:{start:,}-{end:,}"
         selection.narrow(step, (here["chromosome"] == chromosome) & overlaps)
     threshold, basis = settings.get("p_threshold"), ""
-    if not (threshold or settings.get("top") or settings.get("list")):
+    if not (threshold or settings.get("top")) and needs_p_values(settings, chosen_already):
         threshold, basis = 0.05 / tested, f" (0.05 over {tested:,} genes tested)"
     if threshold:
         selection.threshold = threshold

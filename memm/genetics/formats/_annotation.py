@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 from urllib.parse import unquote
 
 import pandas as pd
-from isal.isal_zlib import error as GzipError
+from isal import isal_zlib
 
 from memm._errors import input_error
 from memm._files import PathLike
@@ -32,6 +33,7 @@ _HEADERS = {
 _ENSEMBL_ID = r"(ENS[A-Z]*G\d+)"
 _LONGEST_CHROMOSOME = 2**32
 _NOT_FEATURES = (b"#", b"track ", b"browser ")
+_READ_ERRORS: Any = (OSError, EOFError, isal_zlib.error)
 _ATTRIBUTE = re.compile(r'\s*([^\s=;]+)(?:\s+"([^"]*)"|[=\s]([^;]*))')
 
 
@@ -125,7 +127,7 @@ def _gene_features(path: PathLike, lines: int | None) -> Iterator[tuple]:
                     raise input_error(path, cause, "Remove it, or download the file again.")
                 if fields[2].endswith(b"gene"):  # GFF3 also has ncRNA_gene and pseudogene
                     yield _gene([field.decode("utf-8-sig", "replace") for field in fields])
-    except (OSError, EOFError, GzipError) as error:
+    except _READ_ERRORS as error:
         fix = "Check the path, or copy the file again."
         raise input_error(path, f"cannot be read ({error}).", fix) from error
 

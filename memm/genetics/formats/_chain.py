@@ -1,11 +1,13 @@
 """Moving a model's variants to another genome build through a UCSC or Ensembl chain file."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables import open_maybe_gzipped
 from memm.genetics._names import chromosome_name
+from memm.genetics.formats._builds import build_of_lengths
 from memm.genetics.formats._variants import Model, ModelVariant
 from memm.genetics.matching._alleles import complement, is_snp
 
@@ -27,9 +29,17 @@ class Chain:
         if not self._spelling:
             fix = "Give a chain file, such as UCSC's hg38ToHg19.over.chain.gz."
             raise input_error(path, "holds no chain.", fix)
+        chains = self._chain.chain_file.chains
+        self.name = Path(path).name
+        self.source_build = build_of_lengths(chain.source_size for chain in chains)
+        self.target_build = build_of_lengths(chain.target_size for chain in chains)
+
+    def starts_on(self, build: str | None) -> bool:
+        """False only where both builds are known, as for a score that needs no lifting."""
+        return None in (build, self.source_build) or build == self.source_build
 
     def lift(self, model: Model) -> Model:
-        return replace(model, variants=list(map(self._lift, model.variants)), lifted=True)
+        return replace(model, variants=list(map(self._lift, model.variants)))
 
     def _lift(self, variant: ModelVariant) -> ModelVariant:
         """A variant without one sure place on its own chromosome keeps only its names."""

@@ -1,7 +1,6 @@
 """`memm grex`: predicted expression from one model, as a plain table."""
 
 import re
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-from memm._errors import MemmError, input_error
+from memm._errors import input_error
 from memm._files import PathLike, written_whole
 from memm._tables import write_table
-from memm.genetics._names import CHROMOSOMES, chromosome_name, gene_key
-from memm.genetics.formats._paths import fill_chromosome
-from memm.genetics.formats.genotypes._registry import find_genotypes
-from memm.genetics.formats.weights._find import tissue_of
-from memm.genetics.formats.weights._predictdb import read_model
-from memm.genetics.grex._genes import tabulate_genes
-from memm.genetics.grex._predict import predict_grex
-from memm.genetics.grex._store import StoredGrex
+from memm.genetics.grex._in_memory import genotype_files, label_of, predict_in_memory
 
 _PLAIN_NAME = re.compile(r"\w[\w.:-]*")
 
@@ -42,7 +34,7 @@ def grex_command(
     genotypes : path
         A BGEN, PGEN, BED, VCF or BCF file. With ``{chromosome}`` in it, every file that fits.
     model : path
-        A PredictDB database.
+        A PredictDB database, FUSION's .pos file, a PGS Catalog scoring file or a list of SNPs.
     out : path
         The table to write: ``id``, then a column for each gene with a matched variant.
         It is tab-separated, unless its name ends in .parquet.
@@ -55,49 +47,34 @@ def grex_command(
     match_by : {"auto", "id", "position"}, default "auto"
         How to find the model's variants. "auto" tries ids, then positions if the builds agree.
     palindromic : {"keep", "drop"}, default "keep"
-        Whether to trust that A/T and C/G variants are on the model's strand.
+        Whether to keep A/T and C/G variants, whose strand cannot be seen.
     """
-    _require_choice("match_by", match_by, ("auto", "id", "position"))
-    _require_choice("palindromic", palindromic, ("keep", "drop"))
-    out, weights, tissue = Path(out), read_model(model), tissue_of(Path(model))
-    chromosomes = _chromosomes(genotypes, chromosome)
-    files = {name: find_genotypes(genotypes, name, samples) for name in chromosomes}
-    inputs = [Path(model), *(path for each in files.values() for path in each.paths())]
+    out = Path(out)
+    inputs = [
+        Path(model),
+        *(
+            path
+            for each in genotype_files(genotypes, chromosome, samples).values()
+            for path in each.paths()
+        ),
+    ]
     if out.is_dir() or any(out.exists() and out.samefile(path) for path in inputs):
         raise input_error(out, "is a folder or one of the inputs.", "Name a new file as `out`.")
-    with tempfile.TemporaryDirectory(prefix="memm-") as scratch:
-        sources = [(str(Path(scratch, f"{name}.parquet")), tissue) for name in chromosomes]
-        for name, (path, _) in zip(chromosomes, sources, strict=True):
-            predict_grex(
-                files[name],
-                {tissue: weights},
-                path,
-                chromosome=name,
-                chain=chain,
-                match_by=match_by,
-                palindromic=palindromic,
-            )
-        grex = StoredGrex(sources)
-        if not grex.genes:
-            fix = "Use genotypes of a chromosome on which the model has genes."
-            raise input_error(model, f"has no gene that {genotypes} can predict.", fix)
-        predicted = set(grex.genes)
-        names = [gene for gene in weights.weights if gene_key(gene) in predicted]
-        columns = {gene: grex.read(gene_key(gene))[tissue] for gene in names}
-    _, qc, warnings = tabulate_genes(grex, {tissue: weights})
+    found = predict_in_memory(
+        genotypes, {label_of(model): model}, samples, chromosome, chain, match_by, palindromic
+    )
+    ((label, weights),) = found.models.items()
+    columns, qc = found.columns(label), found.qc
     qc_path = out.with_name(f"{Path(out.name.removesuffix('.gz')).stem}.qc.tsv")
-    _write_expression(grex.people.tolist(), columns, out)
+    _write_expression(found.grex.people.tolist(), columns, out)
     write_table(qc, qc_path)
     lines = [
-        f"Predicted {len(names):,} of {len(weights.weights):,} genes for {len(grex.people):,} "
+        f"Predicted {len(columns):,} of {len(qc):,} {weights.noun}s for {len(found.grex.people):,} "
         f"people, from {qc['matched'].sum():,} of {qc['variants_in_model'].sum():,} weights.",
+        *found.notes,
         f"Wrote {out} and {qc_path}.",
     ]
-    if grex.withdrawn:
-        warnings.append(f"{grex.withdrawn:,} people with negative IDs were left out.")
-    if grex.incomplete:
-        warnings.append(f"{grex.incomplete:,} people who are not in every file were left out.")
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in warnings)])
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in found.warnings)])
 
 
 def _write_expression(people: list[str], columns: dict[str, np.ndarray], out: Path) -> None:
@@ -113,22 +90,3 @@ def _write_expression(people: list[str], columns: dict[str, np.ndarray], out: Pa
             csv.write_csv(table, stream, options)
     else:
         write_table(table.to_pandas(), out)
-
-
-def _require_choice(option: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise MemmError(f"{option} is {value!r}. Choose from {', '.join(choices)}.")
-
-
-def _chromosomes(genotypes: PathLike, chromosome: str | None) -> list[str | None]:
-    if chromosome:
-        return [chromosome_name(chromosome)]
-    if "{chromosome}" not in str(genotypes):
-        return [None]
-    found: list[str | None] = [
-        name for name in CHROMOSOMES if Path(fill_chromosome(genotypes, name)).is_file()
-    ]
-    if not found:
-        fix = "Check the path, and give the files' ending too."
-        raise input_error(genotypes, "fits no file for any chromosome.", fix)
-    return found

@@ -1,87 +1,113 @@
 """Genetically regulated expression: the sum of weight × effect-allele dosage, for each gene."""
 
 import logging
+from collections.abc import Collection, Sequence
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm.genetics._plan import record_batch
-from memm.genetics._settings import GeneticsSettings
+from memm.genetics._batches import Member, record_batch
+from memm.genetics._settings import GeneticsSettings, chromosomes_of
 from memm.genetics.formats._chain import Chain
-from memm.genetics.formats._variants import Model, without_cycle_collection
+from memm.genetics.formats._paths import PLACEHOLDER
+from memm.genetics.formats._variants import Model, ModelVariant, without_cycle_collection
 from memm.genetics.formats.genotypes._files import GenotypeFiles
 from memm.genetics.formats.genotypes._reader import Genotypes
 from memm.genetics.formats.genotypes._registry import find_genotypes, open_genotypes
-from memm.genetics.formats.weights._find import find_model
-from memm.genetics.formats.weights._predictdb import read_model
-from memm.genetics.grex._store import write_grex
+from memm.genetics.grex._store import Batch, new_batch
 from memm.genetics.grex._sums import store_sums
-from memm.genetics.matching._coverage import Overlap, gene_rows
-from memm.genetics.matching._match import Candidates, match_model
+from memm.genetics.matching._coverage import gene_rows
+from memm.genetics.matching._match import Candidates
+from memm.genetics.matching._matcher import Matcher
+from memm.genetics.matching._overlap import Overlap
 
 logger = logging.getLogger(__name__)
 
 
 @without_cycle_collection()
 def predict_batch(
-    genetics: GeneticsSettings, chromosome: str, members: dict[str, str], out: PathLike
+    genetics: GeneticsSettings,
+    chromosome: str,
+    members: dict[str, Member],
+    out: PathLike,
+    withdrawals: Sequence[PathLike] = (),
 ) -> None:
     """Compute one chromosome's batch of tissues, and record that it exists."""
     if not members:
         raise MemmError("The genotypes or models changed during the run. Run it again.")
+    models = {label: member.weights.read([chromosome]) for label, member in members.items()}
+    chain = Chain(genetics["chain"]) if genetics.get("chain") else None
     predict_grex(
         find_genotypes(genetics["genotypes"], chromosome, genetics.get("samples")),
-        {
-            tissue: read_model(find_model(genetics["models"], tissue)).on([chromosome])
-            for tissue in members
-        },
+        Matcher(models, chain, genetics["match_by"], genetics["palindromic"]),
         out,
         chromosome=chromosome,
-        chain=genetics.get("chain"),
-        match_by=genetics["match_by"],
-        palindromic=genetics["palindromic"],
+        shared_file=is_shared(genetics["genotypes"], chromosomes_of(genetics)),
+        withdrawals=withdrawals,
     )
     record_batch(members, out)
 
 
+def is_shared(pattern: PathLike, chromosomes: Collection[str]) -> bool:
+    """Whether one file serves for several chromosomes."""
+    return len(chromosomes) > 1 and PLACEHOLDER not in str(pattern)
+
+
 def predict_grex(
     files: GenotypeFiles,
-    models: dict[str, Model],
-    out: PathLike,
+    matcher: Matcher,
+    out: PathLike | None = None,
     *,
     chromosome: str | None = None,
-    chain: PathLike | None = None,
-    match_by: str = "auto",
-    palindromic: str = "keep",
-) -> None:
-    """Store the GReX of all the tissues in `models`, decoding each variant once."""
-    if chain:
-        lifter = Chain(chain)
-        models = {tissue: lifter.lift(model) for tissue, model in models.items()}
+    shared_file: bool = False,
+    withdrawals: Sequence[PathLike] = (),
+    variances: dict[tuple[str, ModelVariant], float] | None = None,
+) -> Batch:
+    """Compute the GReX of all the matcher's tissues, decoding each variant once.
+
+    `variances` is filled with that of each tissue's matched variants.
+    """
     with open_genotypes(files) as genotypes:
-        people, kept = genotypes.people()
+        people, kept = genotypes.people(withdrawals)
         logger.info("%s: %d people; listing its variants", files.data, len(people))
-        candidates = Candidates(models.values(), genotypes.records(chromosome))
-        require_records(candidates, genotypes, chromosome)
-        matchings = {
-            tissue: match_model(model, candidates, match_by, palindromic)
-            for tissue, model in models.items()
-        }
-        with write_grex(out, people, withdrawn=len(kept) - len(people)) as store:
-            for tissue, model in models.items():
-                overlap = Overlap(model, candidates, matchings[tissue])
-                if has_variants_on(model, chromosome):
-                    overlap.require_enough(files.data)
-                store.warnings[tissue] = [f"{tissue}: {note}" for note in overlap.warnings()]
-                logger.info("%s: %d variants matched", tissue, len(matchings[tissue].matches))
-            uncalled = store_sums(genotypes, kept, models, matchings, store)
-            for tissue, model in models.items():
-                matching = matchings[tissue]
+        candidates = matcher.candidates(genotypes.records(chromosome), chromosome)
+        require_records(candidates, genotypes, chromosome, shared_file)
+        overlaps = matcher.match(candidates, genotypes.build)
+        for tissue, overlap in overlaps.items():
+            require_overlap(overlap, files.data, chromosome)
+            logger.info("%s: %d variants matched", tissue, len(overlap.matching.matches))
+        models = {tissue: overlap.model for tissue, overlap in overlaps.items()}
+        matchings = {tissue: overlap.matching for tissue, overlap in overlaps.items()}
+        held = {name for name in candidates.spans if name} if None not in candidates.spans else None
+        by_record: dict[tuple[int, int], float] | None = None if variances is None else {}
+        with new_batch(out, people, withdrawn=len(kept) - len(people)) as batch:
+            uncalled = store_sums(genotypes, kept, models, matchings, batch, by_record)
+            for tissue, overlap in overlaps.items():
+                matching = overlap.matching
+                batch.builds[tissue] = overlap.build_note()
+                batch.warnings[tissue] = [f"{tissue}: {note}" for note in overlap.warnings()]
+                batch.warnings[tissue] += genotypes.warnings()
                 matching.matches = {
                     index: match
                     for index, match in matching.matches.items()
                     if match.record.key not in uncalled
                 }
-                store.qc[tissue] = gene_rows(model, matching, chromosome)
+                batch.qc[tissue] = gene_rows(
+                    overlap.model, matching, [chromosome] if chromosome else held
+                )
+                if variances is not None and by_record:
+                    variances |= {
+                        (tissue, matcher.models[tissue].variants[index]): by_record[place]
+                        for index, match in matching.matches.items()
+                        if (place := (match.record.key, match.allele)) in by_record
+                    }
+    return batch
+
+
+def require_overlap(overlap: Overlap, path: PathLike, chromosome: str | None) -> None:
+    if not overlap.model.is_expression:  # one chromosome may hold a single variant of a score
+        overlap.require_same_build(path)
+    elif has_variants_on(overlap.model, chromosome):
+        overlap.require_enough(path)
 
 
 def has_variants_on(model: Model, chromosome: str | None) -> bool:
@@ -92,7 +118,15 @@ def has_variants_on(model: Model, chromosome: str | None) -> bool:
     return any(variant.chromosome in places for variant in model.variants)
 
 
-def require_records(candidates: Candidates, genotypes: Genotypes, chromosome: str | None) -> None:
+def require_records(
+    candidates: Candidates, genotypes: Genotypes, chromosome: str | None, shared_file: bool = False
+) -> None:
+    if shared_file and candidates.lacks_chromosomes:
+        raise input_error(
+            genotypes.files.data,
+            "has variants that name no chromosome, and is given for several chromosomes.",
+            "Put {chromosome} in the file's name, or list only its own in genetics.chromosomes.",
+        )
     if candidates.count:
         return
     first = next(genotypes.records(None), None)

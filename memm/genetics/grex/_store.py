@@ -16,27 +16,74 @@ import pyarrow.parquet as pq
 
 from memm._files import FORMAT_VERSION, PathLike, written_whole
 from memm.genetics._names import gene_key
-
-Sources = Sequence[Sequence[str]]  # pairs of a file and a tissue to read from it
+from memm.genetics.matching._overlap import BuildNote
 
 _SCHEMA = pa.schema([pa.field("grex", pa.float64(), nullable=False)])
 
 
-class GrexWriter:
-    def __init__(self, writer: pq.ParquetWriter) -> None:
-        self._writer = writer
-        self.row_groups: list[tuple[str, str]] = []
+class Batch:
+    """The GReX of some tissues for one list of people, held in memory."""
+
+    def __init__(self, people: list[str], withdrawn: int = 0) -> None:
+        self.people, self.withdrawn = people, withdrawn
+        self.row_groups: list[tuple[str, str]] = []  # tissue and gene
         self.qc: dict[str, list[dict[str, Any]]] = {}
         self.warnings: dict[str, list[str]] = {}
+        self.builds: dict[str, BuildNote] = {}
+        self._values: list[np.ndarray] = []
 
     def add(self, tissue: str, gene: str, values: np.ndarray) -> None:
-        table = pa.Table.from_arrays([pa.array(values)], schema=_SCHEMA)
-        self._writer.write_table(table, row_group_size=len(values))
         self.row_groups.append((tissue, gene))
+        self._keep(values)
+
+    def _keep(self, values: np.ndarray) -> None:
+        self._values.append(values.copy())
+
+    def read(self, group: int) -> np.ndarray:
+        return self._values[group]
+
+    def close(self) -> None:
+        """Let go of an open file, until the next read."""
+
+
+class _BatchWriter(Batch):
+    writer: pq.ParquetWriter
+
+    def _keep(self, values: np.ndarray) -> None:
+        table = pa.Table.from_arrays([pa.array(values)], schema=_SCHEMA)
+        self.writer.write_table(table, row_group_size=len(values))
+
+
+class _BatchReader(Batch):
+    def __init__(self, path: PathLike, rosters: dict[bytes, list[str]]) -> None:
+        """`rosters` lets files with the same people share one list."""
+        footer = pq.read_metadata(path).metadata
+        contents, people = json.loads(footer[b"memm"]), footer[b"people"]
+        if people not in rosters:
+            rosters[people] = json.loads(people)
+        super().__init__(rosters[people], contents["withdrawn"])
+        self.row_groups, self.qc = contents["row_groups"], contents["qc"]
+        self.warnings, self.builds = contents["warnings"], contents.get("builds", {})
+        self._path, self._file = path, None
+
+    def read(self, group: int) -> np.ndarray:
+        file = self._file = self._file or pq.ParquetFile(self._path)
+        return file.read_row_group(group, use_threads=False).column(0).to_numpy()
+
+    def close(self) -> None:
+        self._file = None
+
+
+Sources = Sequence[tuple[str | Batch, str]]  # pairs of a batch or its file, and a tissue in it
 
 
 @contextmanager
-def write_grex(path: PathLike, people: list[str], withdrawn: int) -> Iterator[GrexWriter]:
+def new_batch(path: PathLike | None, people: list[str], withdrawn: int) -> Iterator[Batch]:
+    """Written to `path` whole or not at all; without a path, kept in memory."""
+    if path is None:
+        yield Batch(people, withdrawn)
+        return
+    batch = _BatchWriter(people, withdrawn)
     with (
         written_whole(path) as partial,
         pq.ParquetWriter(
@@ -47,41 +94,44 @@ def write_grex(path: PathLike, people: list[str], withdrawn: int) -> Iterator[Gr
             write_statistics=False,
             store_schema=False,
             write_batch_size=2**16,
-        ) as writer,
+        ) as batch.writer,
     ):
-        store = GrexWriter(writer)
-        yield store
+        yield batch
         contents = {
             "format_version": FORMAT_VERSION,
             "withdrawn": withdrawn,
-            "row_groups": store.row_groups,
-            "qc": store.qc,
-            "warnings": store.warnings,
+            "row_groups": batch.row_groups,
+            "qc": batch.qc,
+            "warnings": batch.warnings,
+            "builds": batch.builds,
         }
-        writer.add_key_value_metadata({"memm": json.dumps(contents), "people": json.dumps(people)})
+        batch.writer.add_key_value_metadata(
+            {"memm": json.dumps(contents), "people": json.dumps(people)}
+        )
 
 
 class StoredGrex:
-    """The GReX of some tissues across files, by gene, for the people who are in every file."""
+    """The GReX of some tissues across batches, by gene, for the people who are in every one."""
 
     def __init__(self, sources: Sources) -> None:
         self.tissues = list(dict.fromkeys(tissue for _, tissue in sources))
         self.qc: list[dict[str, Any]] = []
         self.warnings: list[str] = []
+        self.builds: dict[str, BuildNote] = {}
         self.withdrawn = 0
-        # gene key -> (file, tissue, row group)
-        self._places: dict[str, list[tuple[str, str, int]]] = {}
-        self._people: dict[str, pd.Index] = {}
-        self._open: dict[str, pq.ParquetFile] = {}
-        rosters: dict[bytes, pd.Index] = {}
-        for path in dict.fromkeys(path for path, _ in sources):
-            footer = pq.read_metadata(path).metadata
-            if footer[b"people"] not in rosters:
-                rosters[footer[b"people"]] = pd.Index(json.loads(footer[b"people"]), name="id")
-            self._people[path] = rosters[footer[b"people"]]
-            wanted = [tissue for source, tissue in sources if source == path]
-            self._add_file(path, wanted, json.loads(footer[b"memm"]))
-        self.people, *others = rosters.values()
+        # gene key -> (batch, tissue, row group)
+        self._places: dict[str, list[tuple[Batch, str, int]]] = {}
+        self._open: set[Batch] = set()
+        self._rosters: dict[int, pd.Index] = {}  # by the identity of a batch's list of people
+        shared: dict[bytes, list[str]] = {}
+        self._batches = []  # holding them keeps those identities unique
+        for source in dict.fromkeys(source for source, _ in sources):
+            batch = source if isinstance(source, Batch) else _BatchReader(source, shared)
+            self._batches.append(batch)
+            if id(batch.people) not in self._rosters:
+                self._rosters[id(batch.people)] = pd.Index(batch.people, name="id")
+            self._add(batch, [tissue for each, tissue in sources if each == source])
+        self.people, *others = self._rosters.values()
         everyone = self.people
         for roster in others:
             self.people = self.people[roster.get_indexer(self.people) >= 0]
@@ -89,14 +139,16 @@ class StoredGrex:
         self.incomplete = len(everyone) - len(self.people)
         self.keep(self.people)
 
-    def _add_file(self, path: str, tissues: list[str], contents: dict[str, Any]) -> None:
-        self.withdrawn = max(self.withdrawn, contents["withdrawn"])
+    def _add(self, batch: Batch, tissues: list[str]) -> None:
+        self.withdrawn = max(self.withdrawn, batch.withdrawn)
         for tissue in tissues:
-            self.qc += [{**row, "tissue": tissue} for row in contents["qc"][tissue]]
-            self.warnings += contents["warnings"].get(tissue, [])
-        for group, (tissue, gene) in enumerate(contents["row_groups"]):
+            self.qc += [{**row, "tissue": tissue} for row in batch.qc[tissue]]
+            self.warnings += batch.warnings.get(tissue, [])
+            if note := batch.builds.get(tissue):  # one chromosome may show what another cannot
+                self.builds[tissue] = max(self.builds.get(tissue, note), note, key=_telling)
+        for group, (tissue, gene) in enumerate(batch.row_groups):
             if tissue in tissues:
-                self._places.setdefault(gene_key(gene), []).append((path, tissue, group))
+                self._places.setdefault(gene_key(gene), []).append((batch, tissue, group))
 
     @property
     def genes(self) -> list[str]:
@@ -119,11 +171,13 @@ class StoredGrex:
     def read(self, key: str) -> dict[str, np.ndarray]:
         """A gene's GReX in each tissue that predicts it."""
         places = self._places[key]
-        self._open = {path: self._open.get(path) or pq.ParquetFile(path) for path, _, _ in places}
+        needed = {batch for batch, _, _ in places}
+        for batch in self._open - needed:
+            batch.close()
+        self._open = needed
         found: dict[str, np.ndarray] = {}
-        for path, tissue, group in places:
-            column = self._open[path].read_row_group(group, use_threads=False).column(0)
-            values = column.to_numpy()[self._rows_in(self._people[path])]
+        for batch, tissue, group in places:
+            values = batch.read(group)[self._rows_in(self._rosters[id(batch.people)])]
             # A model may draw on several chromosomes.
             found[tissue] = found[tissue] + values if tissue in found else values
         return {tissue: found[tissue] for tissue in self.tissues if tissue in found}
@@ -133,6 +187,10 @@ class StoredGrex:
             same = roster.equals(self._kept)
             self._rows[id(roster)] = slice(None) if same else roster.get_indexer(self._kept)
         return self._rows[id(roster)]
+
+
+def _telling(note: BuildNote) -> tuple[bool, int]:
+    return note["unlifted"], len(note["fix"] + note["builds"])
 
 
 def varying(expression: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

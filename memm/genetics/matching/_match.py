@@ -1,8 +1,8 @@
 """Matching a model's variants to the records of a genotype or GWAS file."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from memm.genetics.formats._variants import Model, ModelVariant, Record
@@ -27,18 +27,22 @@ class Matching:
     matches: dict[int, Match] = field(default_factory=dict)
     wrong_alleles: set[int] = field(default_factory=set)
     palindromic_dropped: set[int] = field(default_factory=set)
+    lost_to_build: set[int] = field(default_factory=set)  # could not be sought by position
+    strand_inferred: set[int] = field(default_factory=set)  # A/T or C/G, taken as flipped
+    strand_unsure: set[int] = field(default_factory=set)
     repeated: int = 0
     reversed_indels: int = 0  # matched by place alone, against the order of most SNPs
     used_names: bool = False
     used_positions: bool = False
+    # What the positions of the variants that match by id show; neither, if none does.
     builds_differ: bool = False
+    builds_agree: bool = False
 
 
 class Candidates:
     """The records that share a name or a place with some model variant, from one pass."""
 
-    def __init__(self, models: Iterable[Model], records: Iterable[Record]) -> None:
-        variants = [variant for model in models for variant in model.variants]
+    def __init__(self, variants: Sequence[ModelVariant], records: Iterable[Record]) -> None:
         names = {name for variant in variants for name in variant.names}
         positions = {variant.position for variant in variants} - {None}
         self.by_name: dict[str, list[Record]] = defaultdict(list)
@@ -63,6 +67,21 @@ class Candidates:
             elif position < span[0]:
                 span[0] = position
 
+    @property
+    def lacks_chromosomes(self) -> bool:
+        """Whether a record that some model may want names no chromosome."""
+        groups = (*self.by_name.values(), *self.by_locus.values())
+        return any(record.chromosome is None for records in groups for record in records)
+
+    def assume_chromosome(self, chromosome: str) -> None:
+        """Let the records that name no chromosome be found by position on this one."""
+        for (own, position), records in list(self.by_locus.items()):
+            if own is None:
+                self.by_locus[chromosome, position] += records
+        if span := self.spans.pop(None, None):
+            both = span + self.spans.get(chromosome, [])
+            self.spans[chromosome] = [min(both), max(both)]
+
     def named(self, variant: ModelVariant) -> list[Record]:
         return [
             record
@@ -73,6 +92,8 @@ class Candidates:
         ]
 
     def placed(self, variant: ModelVariant) -> list[Record]:
+        if variant.chromosome is None:
+            return []
         return self.by_locus.get((variant.chromosome, variant.position), [])
 
 
@@ -85,7 +106,9 @@ def match_model(
     if match_by != "position":
         for index, variant in enumerate(model.variants):
             _consider(index, variant, candidates.named(variant), False, options, matching)
-        matching.builds_differ = _builds_differ(model, options)
+        same_place = _same_place(model, options)
+        matching.builds_differ = sum(same_place) < _SAME_BUILD_SHARE * len(same_place)
+        matching.builds_agree = bool(same_place) and not matching.builds_differ
     if match_by == "position" or (match_by == "auto" and not matching.builds_differ):
         matching.used_positions = True
         for index, variant in enumerate(model.variants):
@@ -128,13 +151,12 @@ def _consider(
             matching.wrong_alleles.add(index)
 
 
-def _builds_differ(model: Model, options: dict[int, list[Match]]) -> bool:
-    agree = [
+def _same_place(model: Model, options: dict[int, list[Match]]) -> list[bool]:
+    return [
         any(choice.record.position == position for choice in choices)
         for index, choices in options.items()
         if (position := model.variants[index].position) and choices[0].record.position
     ]
-    return sum(agree) < _SAME_BUILD_SHARE * len(agree)
 
 
 def _is_reference_last(model: Model, options: dict[int, list[Match]]) -> bool:
@@ -153,3 +175,28 @@ def _rank(choice: Match, variant: ModelVariant, reference_last: bool) -> tuple[b
         choice.record.position != variant.position,
         choice.swapped != reference_last,
     )
+
+
+def with_alleles(model: Model, candidates: Candidates) -> Model:
+    """Take from the file the alleles that a SNP list or a polygenic score leaves out."""
+    if all(variant.other_allele for variant in model.variants):
+        return model
+    return replace(model, variants=[_completed(each, candidates) for each in model.variants])
+
+
+def _completed(variant: ModelVariant, candidates: Candidates) -> ModelVariant:
+    """The variant stays incomplete, and so unmatched, unless the file allows one reading."""
+    if variant.other_allele:
+        return variant
+    pairs = set()  # of the other allele and the effect allele
+    for record in candidates.named(variant) or candidates.placed(variant):
+        first, *others = (allele.upper() for allele in record.alleles)
+        for other in others:
+            if variant.effect_allele in ("", other):
+                pairs.add((first, other))
+            elif variant.effect_allele == first:
+                pairs.add((other, first))
+    if len(pairs) != 1:
+        return variant
+    ((other, effect),) = pairs
+    return variant._replace(other_allele=other, effect_allele=effect)

@@ -13,55 +13,64 @@ from memm._flow import FlowRow, flow_row
 from memm._tables import listed, normalise_ids, read_table
 from memm._workflow import progress
 from memm.cohort import refuse_other_spelling
-from memm.genetics._settings import TwasJobSettings
+from memm.genetics._settings import TwasJobSettings, TwasSettings
 from memm.genetics.grex._store import Sources, StoredGrex, varying
 from memm.genetics.twas._association import LinearTest, LogisticTest
+from memm.genetics.twas._inflation import VarianceControl
 from memm.genetics.twas._result import TwasResult, reduction_sentence
 
 logger = logging.getLogger(__name__)
 
-_SPARE_PEOPLE = 20  # beyond one for each term of the model
+SPARE_PEOPLE = 20  # beyond one for each term of the model
 _CASES_PER_TERM = 10
 
 
-class _SampleTooPoorError(Exception):
+class _SampleTooPoorError(MemmError):
     """The people left cannot support a TWAS, which genes chosen by name can do without."""
 
 
 def individual_twas(
-    inputs: Mapping[str, Any], sources: Sources, twas: TwasJobSettings
+    inputs: Mapping[str, Any],
+    sources: Sources,
+    twas: TwasJobSettings,
+    control: VarianceControl,
+    noun: str = "gene",
 ) -> TwasResult:
     grex = StoredGrex(sources)
     cohort = pd.read_parquet(inputs["cohort"]).set_index("id")
     imaged = inputs.get("imaged")
     left_out = normalise_ids(read_table(imaged, ["id"])["id"]) if imaged else None
     cohort, flow = _choose_people(cohort, grex, left_out)
-    terms = cohort.filter(regex="^covariate:").shape[1] + len(grex.tissues)
+    tissues = len(grex.tissues) if noun == "gene" else 1
+    terms = cohort.filter(regex="^covariate:").shape[1] + tissues
     binary = read_json(inputs["outcome"])["outcome"]["binary"]
     try:
-        _require_enough(flow, len(grex.people), terms + _SPARE_PEOPLE)
-        test = _choose_test(cohort, binary, twas)
+        _require_enough(flow, len(grex.people), terms + SPARE_PEOPLE)
+        outcome, covariates = cohort["outcome"], cohort.filter(regex="^covariate:")
+        test = choose_test(outcome.to_numpy(float), covariates.to_numpy(float), binary, twas)
     except _SampleTooPoorError as error:
         return TwasResult("individual", "No TWAS was run.", flow=flow, obstacle=str(error))
-    result = TwasResult(
-        "individual", _describe(test, twas, len(cohort), len(grex.tissues)), flow=flow
-    )
+    result = TwasResult("individual", _describe(test, twas, len(cohort), tissues, noun), flow=flow)
     if isinstance(test, LogisticTest):
-        result.warnings += _logistic_warnings(test, cohort["outcome"], terms)
+        result.warnings += logistic_warnings(test, cohort["outcome"], terms)
     logger.info("Testing %d genes in %d people", len(grex.genes), len(cohort))
     grex.keep(cohort.index)
-    _test_genes(grex, test, len(cohort), result)
+    record_tests(grex, test, len(cohort), control, result)
     return result
 
 
-def _test_genes(
-    grex: StoredGrex, test: LinearTest | LogisticTest, people: int, result: TwasResult
+def record_tests(
+    grex: StoredGrex,
+    test: LinearTest | LogisticTest,
+    people: int,
+    control: VarianceControl,
+    result: TwasResult,
 ) -> None:
     untested, separated = [], []
     for key in progress(grex.genes, "genes"):
         expression = varying(grex.read(key))
         if expression and (found := test(expression)):
-            result.add(key, found, n=people)
+            result.add(key, control.apply(key, found, people), n=people)
             separated += [key] * found.separated
         else:
             untested.append(key)
@@ -117,11 +126,9 @@ def _require_enough(flow: list[FlowRow], genotyped: int, needed: int) -> None:
     )
 
 
-def _choose_test(
-    cohort: pd.DataFrame, binary: bool, twas: TwasJobSettings
+def choose_test(
+    outcome: np.ndarray, covariates: np.ndarray, binary: bool, twas: TwasSettings
 ) -> LinearTest | LogisticTest:
-    outcome = cohort["outcome"].to_numpy(float)
-    covariates = cohort.filter(regex="^covariate:").to_numpy(float)
     if np.ptp(outcome) == 0:
         raise _SampleTooPoorError(
             f"The outcome is the same for all {len(outcome):,} people of the TWAS. "
@@ -142,7 +149,7 @@ def _choose_test(
     return test
 
 
-def _logistic_warnings(test: LogisticTest, outcome: pd.Series, terms: int) -> list[str]:
+def logistic_warnings(test: LogisticTest, outcome: pd.Series, terms: int) -> list[str]:
     warnings = []
     if test.separated_people:
         warnings.append(
@@ -158,7 +165,7 @@ def _logistic_warnings(test: LogisticTest, outcome: pd.Series, terms: int) -> li
 
 
 def _describe(
-    test: LinearTest | LogisticTest, twas: TwasJobSettings, people: int, tissues: int
+    test: LinearTest | LogisticTest, twas: TwasJobSettings, people: int, tissues: int, noun: str
 ) -> str:
     kind = (
         "logistic regression and a likelihood-ratio test"
@@ -171,8 +178,13 @@ def _describe(
         else "with any covariates in the model"
     )
     who = "including" if twas["include_imaged"] else "leaving out"
-    details = f"({kind}, {adjustment}) in {people:,} people, {who} those who were imaged."
+    details = f"{kind}, {adjustment}, in {people:,} people, {who} those who were imaged."
+    if noun != "gene":
+        return f"Each {noun} was tested by {details}"
     if tissues == 1:
-        return f"Genes were tested by PrediXcan {details}"
+        return f"Genes were tested by PrediXcan, using {details}"
     reduction = reduction_sentence(twas["condition_number"])
-    return f"Genes were tested across tissues by MultiXcan {details} {reduction}"
+    return (
+        f"Genes were tested across tissues by MultiXcan (Barbeira et al. 2019), using {details} "
+        f"{reduction}"
+    )

@@ -9,6 +9,7 @@ from memm.results.figures._effects import effects, mediator_paths, sensitivity
 from memm.results.figures._heatmaps import exposure_heatmap, mediator_heatmap
 from memm.results.figures._manhattan import manhattan
 from memm.results.figures._path_diagram import path_diagram
+from memm.results.figures._qq import qq
 from memm.results.figures._style import Drawing, as_svg, house_style
 from memm.results.figures._tuning import adaptive_tuning, published_tuning
 
@@ -17,6 +18,7 @@ _PAINTERS: dict[str, Callable[[Contents], Drawing | None]] = {
     "path_diagram": path_diagram,
     "effects": effects,
     "manhattan": manhattan,
+    "qq": qq,
     "exposure_correlations": exposure_heatmap,
     "mediator_correlations": mediator_heatmap,
     "mediator_paths": mediator_paths,

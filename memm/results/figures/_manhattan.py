@@ -1,30 +1,124 @@
 """The TWAS along the genome."""
 
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from memm._errors import MemmError
+from memm._tables import joined
 from memm.results._contents import Contents, in_genome_order, numbers_in, selected_rows
 from memm.results.figures import _style as style
 from memm.results.figures._style import Drawing, new_figure, short
+
+if TYPE_CHECKING:
+    from memm.genetics import Twas
 
 _MAX_LABELS = 15
 _LABEL_GAP = 0.034
 
 
-def manhattan(contents: Contents) -> Drawing | None:
-    if contents.stages is None:
-        return None
-    twas, fit = contents.stages.twas, contents.leading
-    genes = twas.assign(mb=numbers_in(twas, "position") / 1e6, y=numbers_in(twas, "neglog10_p"))
-    genes = genes[genes["chromosome"].notna() & np.isfinite(genes["mb"] + genes["y"])]
+def plot_manhattan(
+    twas: "Twas | pd.DataFrame",
+    *,
+    candidates: Iterable[str] = (),
+    selected: Iterable[str] = (),
+    p_threshold: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a TWAS along the genome. Genes with no known position are left out.
+
+    Parameters
+    ----------
+    twas : Twas or DataFrame
+        A table needs `gene`, `chromosome`, `position` and `neglog10_p`, as in `twas.tsv`.
+    candidates : list of str, optional
+        Ids of the genes to mark as having entered the mediation model.
+    selected : list of str, optional
+        Ids of the genes to mark and name.
+    p_threshold : float, optional
+        Where to draw a line.
+    ax : matplotlib Axes, optional
+        By default pyplot's current axes.
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import memm, pandas as pd
+    >>> from matplotlib.figure import Figure
+    >>> twas = pd.DataFrame(
+    ...     {"gene": ["A", "B"], "chromosome": 15, "position": [78e6, 79e6], "neglog10_p": [9, 1]}
+    ... )
+    >>> memm.plot_manhattan(twas, selected=["A"], ax=Figure().add_subplot()).get_xlabel()
+    'Position on chromosome 15 (Mb)'
+    """
+    genes = _placed(twas_table(twas, "gene", "chromosome", "position", "neglog10_p"))
     if genes.empty:
+        raise MemmError("No gene of the TWAS has a known position, so there is nothing to draw.")
+    axes = own_or_current(ax)
+    _draw(axes, genes, list(candidates), list(selected), p_threshold)
+    return axes
+
+
+def manhattan(contents: Contents) -> Drawing | None:
+    if contents.stages is None or (genes := _placed(contents.stages.twas)).empty:
         return None
-    figure = new_figure(3.2)
-    axes = figure.add_subplot(ylabel="−log10 p")
+    twas, fit, figure = contents.stages.twas, contents.leading, new_figure(3.2)
+    selected = selected_rows(fit.exposures)["name"]
+    threshold = contents.stages.genetics["p_threshold"]
+    _draw(figure.add_subplot(), genes, list(fit.exposures["name"]), list(selected), threshold)
+    noun = contents.stages.genetics.get("exposure", "gene")
+    caption = (
+        f"The TWAS of {len(genes):,} {noun}s. Candidates entered the mediation model, and the "
+        f"{fit.method} method selected among them."
+    )
+    if genes["gene"].isin(selected).sum() > _MAX_LABELS:
+        caption += f" The {_MAX_LABELS} strongest of the selected are named."
+    if len(genes) < len(twas):
+        caption += f" {len(twas) - len(genes):,} more, with no known position, are not drawn."
+    return Drawing(figure, caption)
+
+
+def twas_table(twas: "Twas | pd.DataFrame", *needed: str) -> pd.DataFrame:
+    table = twas if isinstance(twas, pd.DataFrame) else getattr(twas, "genes", None)
+    if not isinstance(table, pd.DataFrame) or not set(needed) <= set(table.columns):
+        raise MemmError(f"`twas` must be a TWAS, or a table with the columns {joined(needed)}.")
+    return table.reset_index(drop=True)
+
+
+def own_or_current(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # the report needs no backend
+
+    return pyplot.gca()
+
+
+def _placed(twas: pd.DataFrame) -> pd.DataFrame:
+    genes = twas.assign(
+        mb=numbers_in(twas, "position") / 1e6,
+        y=numbers_in(twas, "neglog10_p"),
+        symbol=twas.get("symbol"),
+    )
+    return genes[genes["chromosome"].notna() & np.isfinite(genes["mb"] + genes["y"])]
+
+
+def _draw(
+    axes: Axes,
+    genes: pd.DataFrame,
+    candidates: list[str],
+    chosen: list[str],
+    threshold: float | None,
+) -> None:
+    axes.set_ylabel("−log10 p")
     genes = _laid_out(axes, in_genome_order(genes))
-    candidate = genes["gene"].isin(fit.exposures["name"])
-    selected = genes["gene"].isin(selected_rows(fit.exposures)["name"])
+    selected = genes["gene"].isin(chosen)
+    candidate = genes["gene"].isin(candidates) | selected
     for odd, rows in genes[~candidate].groupby("odd"):
         colour = style.PALE if odd else "#929ba5"
         axes.plot(rows["x"], rows["y"], ".", color=colour, rasterized=len(genes) > style.CROWD)
@@ -34,23 +128,12 @@ def manhattan(contents: Contents) -> Drawing | None:
     ):
         if len(rows):
             axes.plot(rows["x"], rows["y"], marker, color=colour, ms=4.5, mew=0, label=label)
-    threshold = contents.stages.genetics["p_threshold"]
     if threshold and threshold < 1:
         label = f"p = {threshold:.3g}"
         axes.axhline(-np.log10(threshold), color=style.GREY, ls="--", lw=0.7, label=label)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     _name(axes, genes[selected].nlargest(_MAX_LABELS, "y").sort_values("x"))
-
-    caption = (
-        f"The TWAS of {len(genes):,} genes. Candidates entered the mediation model, and the "
-        f"{fit.method} method selected among them."
-    )
-    if selected.sum() > _MAX_LABELS:
-        caption += f" The {_MAX_LABELS} strongest of the selected are named."
-    if len(genes) < len(twas):
-        caption += f" {len(twas) - len(genes):,} more, with no known position, are not drawn."
-    return Drawing(figure, caption)
 
 
 def _laid_out(axes: Axes, genes: pd.DataFrame) -> pd.DataFrame:

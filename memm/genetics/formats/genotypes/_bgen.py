@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import lru_cache
-from itertools import combinations_with_replacement, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from bgen import BgenReader
 
 from memm._errors import input_error
-from memm.genetics._names import chromosome_name
+from memm.genetics._names import chromosome_name, locus_in
 from memm.genetics.formats._sqlite import connect_read_only
 from memm.genetics.formats._variants import Record
 from memm.genetics.formats.genotypes._bgen_offsets import VariantsByOffset
@@ -21,6 +21,7 @@ from memm.genetics.formats.genotypes._files import GenotypeFiles
 from memm.genetics.formats.genotypes._reader import (
     Genotypes,
     Request,
+    allele_counts,
     damaged,
     read_columns,
     without_family,
@@ -88,8 +89,8 @@ class Bgen(Genotypes):
             yield from self._indexed_records(chromosome)
             return
         for variant in self._walk():
-            name = chromosome_name(variant.chrom)
-            if chromosome in (None, name):
+            name = _chromosome(variant.chrom) or _chromosome_in(variant.rsid, variant.varid)
+            if chromosome in (None, name) or name is None:
                 names = f"{variant.rsid};{variant.varid}" if variant.varid else variant.rsid
                 yield Record(variant.fileoffset, names, name, variant.pos, tuple(variant.alleles))
 
@@ -119,13 +120,15 @@ class Bgen(Genotypes):
         )
         with closing(connect_read_only(self._index)) as index:
             for (spelling,) in index.execute("SELECT DISTINCT chromosome FROM Variant").fetchall():
-                name = chromosome_name(spelling)
-                if chromosome not in (None, name):
+                name = _chromosome(spelling)
+                if name and chromosome not in (None, name):
                     continue
                 for offset, rsid, position, count, *alleles in index.execute(query, (spelling,)):
                     if count != 2:
                         alleles = self._variant_at(offset).alleles
-                    yield Record(offset, rsid, name, position, tuple(alleles))
+                    own = name or _chromosome_in(rsid)
+                    if chromosome in (None, own) or own is None:
+                        yield Record(offset, rsid, own, position, tuple(alleles))
 
     def dosages(self, requests: Sequence[Request]) -> Iterator[np.ndarray]:
         for record, allele in requests:
@@ -138,6 +141,16 @@ class Bgen(Genotypes):
             except _READ_ERRORS as error:
                 raise damaged(self.files.data, f"{variant.rsid}: {error}") from error
             yield dosage
+
+
+def _chromosome(spelling: str) -> str | None:
+    """The field is blank in UK Biobank's haplotypes, and NA in files converted from GEN."""
+    name = chromosome_name(spelling)
+    return None if name in ("", "NA", ".") else name
+
+
+def _chromosome_in(*ids: str) -> str | None:
+    return next((locus[0] for name in ids if (locus := locus_in(name))), None)
 
 
 def _is_reordered(people: list[str], embedded: list[str]) -> bool:
@@ -160,13 +173,11 @@ def _dosage(variant: Any, allele: int) -> np.ndarray:
     dosage = np.full(len(ploidy), np.nan)
     for copies in map(int, np.unique(ploidy[ploidy > 0])):
         if variant.is_phased:
-            counts = np.tile(np.arange(alleles) == allele, copies)
+            counts = np.tile(np.arange(alleles) == allele, copies) * (2 / copies)
         else:
-            genotypes = combinations_with_replacement(range(alleles), copies)
-            in_file_order = sorted(genotypes, key=lambda genotype: genotype[::-1])
-            counts = np.array([genotype.count(allele) for genotype in in_file_order])
+            counts = allele_counts(alleles, copies, allele)
         rows = ploidy == copies
-        dosage[rows] = probabilities[rows, : len(counts)] @ counts * (2 / copies)
+        dosage[rows] = probabilities[rows, : len(counts)] @ counts
     return dosage
 
 

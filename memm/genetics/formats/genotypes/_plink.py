@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pgenlib
 
 from memm._errors import input_error
+from memm._tables import open_maybe_gzipped
 from memm.genetics._names import chromosome_name
+from memm.genetics.formats._builds import build_of_header
 from memm.genetics.formats._variants import Record
 from memm.genetics.formats.genotypes._files import GenotypeFiles
 from memm.genetics.formats.genotypes._reader import Genotypes, Request, damaged, read_columns
@@ -19,6 +22,7 @@ class Plink(Genotypes):
         assert files.samples and files.variants
         self.files = files
         self.listed_people = _read_people(files.samples)
+        self.build = _declared_build(files.variants)
         self._reader: pgenlib.PgenReader | None = None
         self._variants: pgenlib.PvarReader | None = None
 
@@ -99,6 +103,12 @@ def _has_unlisted_people(bed: Path, people: int) -> bool:
     with bed.open("rb") as handle:
         last_bytes = handle.read(3 + 100 * stride)[2 + stride :: stride]
     return len({byte >> 2 * (people % 4) for byte in last_bytes}) > 1
+
+
+def _declared_build(variants: Path) -> str | None:
+    with suppress(Exception), open_maybe_gzipped(variants) as handle:  # pgenlib reports damage
+        return build_of_header(handle.read(100_000).decode(errors="replace"))
+    return None
 
 
 def _reason(error: RuntimeError) -> str:

@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations_with_replacement
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from memm._errors import MemmError, input_error
+from memm._files import PathLike
 from memm._tables import normalise_ids
+from memm.cohort import has_withdrawn
 from memm.genetics.formats._variants import Record
 from memm.genetics.formats.genotypes._files import GenotypeFiles
 
@@ -21,10 +24,11 @@ class Genotypes(ABC):
 
     files: GenotypeFiles
     listed_people: list[str]
+    build: str | None = None  # the genome build, where the file declares one
 
     @abstractmethod
     def records(self, chromosome: str | None) -> Iterator[Record]:
-        """List a chromosome's variants (None: all) without decoding any genotype."""
+        """List a chromosome's variants (None: all), and those that name no chromosome."""
 
     @abstractmethod
     def dosages(self, requests: Sequence[Request]) -> Iterator[np.ndarray]:
@@ -33,17 +37,21 @@ class Genotypes(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def warnings(self) -> list[str]:
+        """What the user should know of the dosages that were read."""
+        return []
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def people(self) -> tuple[list[str], np.ndarray]:
+    def people(self, withdrawals: Sequence[PathLike] = ()) -> tuple[list[str], np.ndarray]:
         """The IDs of those who have not withdrawn, and which of the listed people they are."""
         source = self.files.samples or self.files.data
         ids = normalise_ids(self.listed_people)
-        kept = ~np.asarray(ids.str.fullmatch(r"-\d+"), dtype=bool)
+        kept = ~has_withdrawn(ids, withdrawals)
         ids = ids[kept]
         if ids.empty:
             raise input_error(source, "lists nobody.", "Give a file with genotyped people.")
@@ -91,3 +99,10 @@ def without_family(ids: list[str]) -> list[str]:
     if all(name == "_".join([name[: len(name) // 2]] * 2) for name in ids):
         return [name[: len(name) // 2] for name in ids]
     return ids
+
+
+def allele_counts(alleles: int, ploidy: int, allele: int) -> np.ndarray:
+    """The dosage of `allele` in each unphased genotype, in the order of VCF and BGEN."""
+    genotypes = combinations_with_replacement(range(alleles), ploidy)
+    in_file_order = sorted(genotypes, key=lambda genotype: genotype[::-1])
+    return np.array([genotype.count(allele) for genotype in in_file_order]) * (2 / ploidy)

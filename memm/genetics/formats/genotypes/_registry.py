@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables import listed
+from memm.genetics._names import CHROMOSOMES
 from memm.genetics.formats._paths import fill_chromosome
 from memm.genetics.formats.genotypes._files import (
     GenotypeFiles,
@@ -41,7 +42,7 @@ def find_genotypes(
     pattern: PathLike, chromosome: str | None = None, samples: PathLike | None = None
 ) -> GenotypeFiles:
     """Name one chromosome's files. A PLINK prefix will do where it can mean only one thing."""
-    data = Path(fill_chromosome(pattern, chromosome))
+    data = Path(fill_chromosome(pattern, chromosome, _BY_ENDING))
     if not data.is_file():
         completed = [path for ending in _BY_ENDING if (path := Path(f"{data}{ending}")).is_file()]
         if len(completed) > 1:
@@ -56,6 +57,15 @@ def find_genotypes(
     if given and not given.is_file():
         raise input_error(given, "does not exist.", "Check the path given as `samples`.")
     return files
+
+
+def chromosomes_with_files(pattern: PathLike) -> list[str]:
+    names = {name: fill_chromosome(pattern, name, _BY_ENDING) for name in CHROMOSOMES}
+    return [
+        name
+        for name, path in names.items()
+        if any(Path(path + ending).is_file() for ending in ("", *_BY_ENDING))
+    ]
 
 
 def open_genotypes(files: GenotypeFiles) -> "Genotypes":

@@ -1,10 +1,11 @@
-"""VCF and BCF through htslib. Dosages (DS) are used where a person has them, else calls (GT)."""
+"""VCF and BCF through htslib."""
 
 import logging
 import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,20 @@ import numpy as np
 from cyvcf2 import VCF
 from cyvcf2.cyvcf2 import set_htslib_log_level
 
-from memm._errors import input_error
+from memm._errors import MemmError, input_error
+from memm._tables import open_maybe_gzipped
 from memm.genetics._names import chromosome_name
+from memm.genetics.formats._builds import build_of_header
 from memm.genetics.formats._variants import Record
 from memm.genetics.formats.genotypes._files import GenotypeFiles
 from memm.genetics.formats.genotypes._reader import Genotypes, Request, damaged, without_family
+from memm.genetics.formats.genotypes._vcf_dosages import VcfDosages
 
 logger = logging.getLogger(__name__)
 
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _INDEX_WINDOW = 16_384  # an index cannot seek more finely than this many bases
-_MISSING_CALL, _NO_SUCH_COPY = -1, -2
-_ROUNDING = 0.01  # how far a dosage may stray outside 0 to 2
+_FIXED_COLUMNS = 9
 
 
 class Vcf(Genotypes):
@@ -34,6 +37,9 @@ class Vcf(Genotypes):
         _require_ending(files.data)
         with closing(self._open()) as reader:
             self.listed_people = without_family(list(reader.samples))
+            self.build = build_of_header(reader.raw_header)
+        self._dosages = VcfDosages(files.data, len(self.listed_people))
+        self._require_no_surplus(rows=20)
         # An index older than its file may point anywhere.
         written = files.data.stat().st_mtime
         indices = [Path(f"{files.data}{ending}") for ending in (".csi", ".tbi")]
@@ -84,6 +90,9 @@ class Vcf(Genotypes):
                 yield Record(key, variant.ID or ".", name, variant.POS, (variant.REF, *variant.ALT))
 
     def dosages(self, requests: Sequence[Request]) -> Iterator[np.ndarray]:
+        if requests:
+            last = requests[-1][0]
+            self._require_no_surplus(through=self._contig_of(last) if self._indexed else None)
         with closing(self._open()) as reader:
             for run, numbered in self._runs(reader, requests):
                 key, variant = -1, None
@@ -94,7 +103,39 @@ class Vcf(Genotypes):
                         fix = "If it has an index, make that again or delete it."
                         cause = f"could not be read at {record.chromosome}:{record.position}."
                         raise input_error(self.files.data, cause, fix)
-                    yield self._dosage(variant, allele)
+                    yield self._dosages.of(variant, allele)
+
+    def _require_no_surplus(self, rows: int | None = None, through: str | None = None) -> None:
+        """htslib ignores columns past the last person, though everyone may then be shifted.
+
+        Reads that many `rows`, or to the end of the contig `through`, or else everything.
+        """
+        tabs, contig = _FIXED_COLUMNS + len(self.listed_people) - 1, f"{through}\t".encode()
+        try:
+            with open_maybe_gzipped(self.files.data) as handle:
+                if handle.read(3) == b"BCF":
+                    return
+                handle.readline()
+                reached = False
+                for line in islice((line for line in handle if line[:1] != b"#"), rows):
+                    if line.count(b"\t") > tabs and line.rstrip().count(b"\t") > tabs:
+                        raise self._surplus(line)
+                    if reached and not line.startswith(contig):
+                        return
+                    reached = line.startswith(contig)
+        except MemmError:
+            raise
+        except Exception as error:  # each decompressor has its own
+            raise damaged(self.files.data, error) from error
+
+    def _surplus(self, line: bytes) -> MemmError:
+        fields = line.rstrip().decode(errors="replace").split("\t")
+        return input_error(
+            self.files.data,
+            f"has {len(fields) - _FIXED_COLUMNS:,} columns of genotypes at "
+            f"{fields[0]}:{fields[1]}, but its header names {len(self.listed_people):,} people.",
+            "Use the header that came with these rows, or export the file again.",
+        )
 
     def _runs(
         self, reader: VCF, requests: Sequence[Request]
@@ -121,44 +162,8 @@ class Vcf(Genotypes):
     def _contig_of(self, record: Record) -> Any:
         return self._contigs[bisect_right(self._contigs, record.key, key=itemgetter(0)) - 1][1]
 
-    def _dosage(self, variant: Any, allele: int) -> np.ndarray:
-        place, has_calls = f"{variant.CHROM}:{variant.POS}", "GT" in variant.FORMAT
-        if "DS" not in variant.FORMAT:
-            if has_calls:
-                return _called(variant, allele)
-            fix = "Convert it with plink2 or bcftools so that it has one of them."
-            raise input_error(self.files.data, f"has neither GT nor DS at {place}.", fix)
-        dosage = self._listed_dosage(variant, allele, place)
-        if has_calls and not chromosome_name(variant.CHROM).isdigit():
-            haploid = (variant.genotype.array()[:, :-1] != _NO_SUCH_COPY).sum(axis=1) == 1
-            if not (dosage[haploid] > 1).any():  # some tools have doubled them already
-                dosage[haploid] *= 2
-        # A merged file has people with only a call, and a writer may omit a DS that equals it.
-        if has_calls and (absent := np.isnan(dosage)).any():
-            dosage[absent] = _called(variant, allele)[absent]
-        return dosage
-
-    def _listed_dosage(self, variant: Any, allele: int, place: str) -> np.ndarray:
-        values = variant.format("DS")
-        if values is None or (values.dtype.kind == "f" and np.isnan(values).all()):
-            return np.full(len(self.listed_people), np.nan)
-        if values.dtype.kind not in "fi" or values.shape[1] < allele:
-            fix = "Declare DS in the header as Number=A, Type=Float."
-            raise input_error(self.files.data, f"has an unreadable DS at {place}.", fix)
-        dosage = values[:, allele - 1].astype(float)
-        dosage[dosage < -_ROUNDING] = np.nan
-        if (dosage > 2 + _ROUNDING).any():
-            fix = "DS must count one allele, from 0 to 2."
-            raise input_error(self.files.data, f"has a dosage above 2 at {place}.", fix)
-        return dosage
-
-
-def _called(variant: Any, allele: int) -> np.ndarray:
-    calls = np.ascontiguousarray(variant.genotype.array()[:, :-1].T)  # last: the phase
-    copies = (calls != _NO_SUCH_COPY).sum(axis=0)
-    dosage = 2 * (calls == allele).sum(axis=0) / np.maximum(copies, 1)
-    dosage[(calls == _MISSING_CALL).any(axis=0) | (copies == 0)] = np.nan
-    return dosage
+    def warnings(self) -> list[str]:
+        return self._dosages.warnings()
 
 
 def _identity(variant: Any) -> tuple[int, tuple[str, ...]]:

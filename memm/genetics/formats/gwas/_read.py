@@ -1,68 +1,43 @@
-"""Reading GWAS summary statistics: PLINK 2, REGENIE, BOLT-LMM, GWAS-SSF and MetaXcan's own."""
+"""Reading the rows of a GWAS that some model may want, as effects and z-scores."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from scipy import special
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables import TableFile, find_column, listed, read_header, to_numbers
+from memm._tables import to_numbers
 from memm.genetics._names import chromosome_name, locus_in
-from memm.genetics.formats._variants import Model, Record
+from memm.genetics.formats._variants import ModelVariant, Record
+from memm.genetics.formats.gwas._layouts import ID_PARTS, Columns, gwas_columns
+from memm.genetics.formats.gwas._scan import RowFilter, wanted_rows
 
-# SAIGE and METAL both write Allele1 and Allele2, with opposite meanings: that pair is refused.
-_HEADERS = {
-    "rsid": ("rsid", "rs_id", "SNP"),
-    "id": ("ID", "variant_id", "MarkerName"),
-    "panel_id": ("panel_variant_id",),
-    "chromosome": ("chromosome", "#CHROM", "CHROM", "CHR"),
-    "position": ("base_pair_location", "position", "POS", "GENPOS", "BP"),
-    "effect": ("effect_allele", "A1", "EA"),
-    "other": ("other_allele", "non_effect_allele", "ALLELE0", "OMITTED", "AX", "A2", "NEA"),
-    "ref": ("REF",),
-    "alt": ("ALT", "ALT1"),
-    "beta": ("beta", "effect_size"),
-    "ratio": ("odds_ratio", "OR", "hazard_ratio"),
-    "se": ("standard_error", "SE", "LOG(OR)_SE"),
-    "z": ("zscore", "Z", "Z_STAT"),
-    "p": ("p_value", "pvalue", "P", "PVAL"),
-    "neglog10_p": ("neg_log_10_p_value", "LOG10P", "NEG_LOG10_P", "LOG10_P"),
-    "test": ("TEST",),
-    "n": ("n", "OBS_CT", "sample_size"),
-}
-_NUMBERS = ("beta", "ratio", "se", "z", "p", "neglog10_p")
-_ROWS_AT_ONCE = 500_000
-
-
-def gwas_columns(path: PathLike) -> dict[str, str]:
-    """Tell which column plays which part, and refuse a table that lacks one."""
-    names = read_header(path)
-    found = {part: find_column(names, *spellings) for part, spellings in _HEADERS.items()}
-    if find_column(names, "ALLELE0"):
-        found["effect"] = found["effect"] or find_column(names, "ALLELE1")
-    columns = {part: name for part, name in found.items() if name}
-    has = columns.keys()
-    needs = {
-        "an id (rsid) or a place (chromosome, base_pair_location)": has & {"rsid", "id", "panel_id"}
-        or has >= {"chromosome", "position"},
-        "effect_allele": "effect" in has,
-        "other_allele": "other" in has or has >= {"ref", "alt"},
-        "beta with standard_error, or zscore": "z" in has
-        or (has & {"beta", "ratio"} and has & {"se", "p", "neglog10_p"}),
-    }
-    if absent := [what for what, present in needs.items() if not present]:
-        raise input_error(
-            path,
-            f"is not a known GWAS layout: it lacks {'; '.join(absent)}. "
-            f"Its columns are {listed(names, 20, quote=False)}.",
-            "Give the output of PLINK 2 or REGENIE, or name the columns as GWAS-SSF does.",
-        )
-    return columns
+_NUMBERS = ("beta", "odds_ratio", "se", "z", "chi2", "p", "neglog10_p", "log10_p")
+# GWAS-SSF writes #NA, and programs print the others where a fit fails.
+_NO_VALUE = [
+    "",
+    ".",
+    "NA",
+    "#NA",
+    "N/A",
+    "NaN",
+    "nan",
+    "-nan",
+    "inf",
+    "-inf",
+    "Inf",
+    "-Inf",
+    "INF",
+    "Infinity",
+    "-Infinity",
+]
 
 
 @dataclass
@@ -70,104 +45,85 @@ class Gwas:
     """Rows with a usable result. A record's alleles are (other, effect), and its key is its row."""
 
     table: pd.DataFrame
-    unusable: int
+    unusable: int  # rows at the models' variants without a result
+    columns: Columns
 
     def records(self) -> Iterator[Record]:
         fields = ["names", "chromosome", "position", "other", "effect"]
         rows = zip(*(self.table[name].tolist() for name in fields), strict=True)
         for key, (names, chromosome, position, other, effect) in enumerate(rows):
-            if chromosome and position > 0:
-                yield Record(
-                    key, names, chromosome_name(chromosome), int(position), (other, effect)
-                )
-            else:
-                yield Record(key, names, None, None, (other, effect))
+            place = int(position) if position > 0 else None
+            yield Record(key, names, chromosome_name(chromosome) or None, place, (other, effect))
 
 
-def read_gwas(path: PathLike, models: Collection[Model]) -> Gwas:
-    """Keep the rows that could match `models`, and those that mark how far the file reaches."""
-    columns = gwas_columns(path)
-    variants = [variant for model in models for variant in model.variants]
-    names = pa.array({name for variant in variants for name in variant.names}, pa.large_string())
-    positions = np.unique([variant.position or 0 for variant in variants])
-    kept, unusable = [], 0
-    for raw in _parts(path, list(columns.values())):
-        table = _interpret(raw, columns, path)
-        usable = np.isfinite(table["z"])
-        table, unusable = table[usable], unusable + int((~usable).sum())
-        wanted = table["position"].isin(positions)
-        places = table.groupby("chromosome")["position"]
-        wanted |= table["position"] == places.transform("min")
-        wanted |= table["position"] == places.transform("max")
-        ids = pc.split_pattern(pa.table({"names": table["names"]})["names"].combine_chunks(), ";")
-        named = pc.list_parent_indices(ids).filter(pc.is_in(pc.list_flatten(ids), names))
-        wanted.iloc[named.to_numpy()] = True
-        wanted.iloc[:1] = True  # an example for messages
-        kept.append(table[wanted])
-    if not any(map(len, kept)):
-        raise input_error(path, "has no additive test with a result.", "Check the file.")
-    return Gwas(pd.concat(kept, ignore_index=True), unusable)
+def read_gwas(
+    files: Mapping[str, str | None],
+    variants: Sequence[ModelVariant],
+    given_columns: Mapping[str, Any] | None = None,
+) -> Gwas:
+    """`files` pairs each path with its chromosome, or None if it may hold several."""
+    keep, tables, unusable, found = RowFilter(variants), [], 0, []
+    ids = {name for variant in variants for name in variant.names}
+    places = {variant.position for variant in variants}
+    for path, chromosome in files.items():
+        columns = gwas_columns(path, given_columns)
+        found.append(columns)
+        if columns.sentence() != found[0].sentence():
+            cause = f"has another layout than {next(iter(files))}."
+            raise input_error(path, cause, "Give every chromosome's file from the same analysis.")
+        raw = wanted_rows(path, columns.names, keep)
+        table = _interpret(raw, columns, path) if len(raw) else None
+        if table is None or not (usable := np.isfinite(table["z"])).any():
+            fix = "Check the file, and the columns taken for the effect and its test."
+            raise input_error(path, "has no additive test with a result.", fix)
+        if chromosome:
+            table["chromosome"] = table["chromosome"].replace("", chromosome)
+        lost = table[~usable]
+        named = [not ids.isdisjoint(names.split(";")) for names in lost["names"]]
+        unusable += int((lost["position"].isin(places) | np.array(named, bool)).sum())
+        tables.append(table[usable])
+    return Gwas(pd.concat(tables, ignore_index=True), unusable, found[0])
 
 
-def _parts(path: PathLike, names: list[str]) -> Iterator[pd.DataFrame]:
-    """A GWAS can have tens of millions of rows, so it is never held whole."""
-    table = TableFile(path)
-    if table.kind != "text":
-        yield table.read(names)
-        return
-    batches, start = table.batches([table.names.index(name) for name in names]), 0
-    while True:
-        chunks: dict[str, list[pa.Array]] = {name: [] for name in names}
-        count = 0
-        while count < _ROWS_AT_ONCE and (batch := next(batches, None)) is not None:
-            rows = len(batch) // len(names)
-            for i, name in enumerate(names):
-                chunks[name].append(batch.slice(i * rows, rows))
-            count += rows
-        if not count:
-            return
-        part = pa.table({name: pa.concat_arrays(each) for name, each in chunks.items()}).to_pandas()
-        part.index, start = pd.RangeIndex(start, start + count), start + count
-        part.attrs["decimal_comma"] = table.decimal_comma
-        yield part
-
-
-def _interpret(raw: pd.DataFrame, columns: dict[str, str], path: PathLike) -> pd.DataFrame:
-    if "test" in columns:  # rows of covariates and of other genetic models share the file
-        raw = raw[raw[columns["test"]].astype(str).str.fullmatch(r"ADD(-WGR-\w+)?")]
+def _interpret(raw: pd.DataFrame, columns: Columns, path: PathLike) -> pd.DataFrame:
+    names = columns.names
+    # Files that were joined end to end repeat their header.
+    raw = raw[
+        ~np.all(
+            [raw[part].str.lstrip("#").fillna("") == name for part, name in names.items()], axis=0
+        )
+    ]
+    if "test" in names:  # rows of covariates and of other genetic models share the file
+        raw = raw[raw["test"].fillna("").str.fullmatch(r"ADD(-WGR-\w+)?")]
 
     def text(part: str) -> pd.Series:
-        column = raw[columns[part]] if part in columns else pd.Series("", raw.index)
-        return column.astype("string").fillna("")
+        column = raw[part] if part in names else pd.Series("", raw.index, "string")
+        return column.fillna("").mask(column.isin(_NO_VALUE), "")
 
     def number(part: str) -> pd.Series:
-        if part not in columns:
+        if part not in names:
             return pd.Series(np.nan, raw.index)
-        column = raw[columns[part]]
-        # GWAS programs print these where a fit fails; such rows are counted as unusable.
-        return to_numbers(column.mask(column.isin(["inf", "-inf", "Inf", "-Inf", "-nan"])), path)
+        column = raw[part].mask(raw[part].isin(_NO_VALUE)).rename(names[part])
+        column.attrs = raw.attrs
+        return to_numbers(column, path)
 
-    effect = text("effect")
-    other = text("other")
-    if "other" not in columns:
-        other = text("ref").where(text("ref").str.upper() != effect.str.upper(), text("alt"))
-    elif "ref" in columns:  # PLINK 2 omits all the other alleles of a multi-allelic site
-        other = other.mask(other.str.contains(","), text("ref"))
-    names = [text(part) for part in ("rsid", "id", "panel_id") if part in columns] or [text("id")]
-    beta, z = _effects({part: number(part) for part in _NUMBERS}, path)
+    ids = [text(part).str.replace(",", ";") for part in ID_PARTS if part in names] or [text("id")]
+    numbers = {part: number(part) for part in _NUMBERS}
+    beta, z = _effects(numbers, text("p"), path)
+    other, effect = _alleles(text, columns)
     table = pd.DataFrame(
         {
-            "names": names[0].str.cat(names[1:], sep=";") if names[1:] else names[0],
+            "names": ids[0].str.cat(ids[1:], sep=";") if ids[1:] else ids[0],
             "chromosome": text("chromosome"),
             "position": number("position"),
             "other": other,
             "effect": effect,
             "beta": beta,
             "z": z,
-            "n": number("n"),
+            "n": number("n").fillna(number("n_cases") + number("n_controls")),
         }
     )
-    for spelling in names:  # ids such as 15:123:A:G give the place too
+    for spelling in ids:  # ids such as 15:123:A:G give the place too
         unplaced = (table["chromosome"] == "") | ~(table["position"] > 0)
         maybe = spelling[unplaced & ~spelling.str.startswith("rs")]
         if loci := {row: locus for row, name in maybe.items() if (locus := locus_in(name))}:
@@ -176,20 +132,49 @@ def _interpret(raw: pd.DataFrame, columns: dict[str, str], path: PathLike) -> pd
     return table
 
 
-def _effects(numbers: dict[str, pd.Series], path: PathLike) -> tuple[pd.Series, pd.Series]:
+def _alleles(text: Callable[[str], pd.Series], columns: Columns) -> tuple[pd.Series, pd.Series]:
+    """The other allele, and the effect allele."""
+    effect, other = text("effect_allele"), text("other_allele")
+    if columns.layout.alleles_in_id and "effect_allele" not in columns.names:
+        found = text("second_id").str.extract(r":([^:]+):([^:]+)$").fillna("")
+        return found[0], found[1]
+    if "other_allele" not in columns.names:
+        other = text("ref").where(text("ref").str.upper() != effect.str.upper(), text("alt"))
+    elif "ref" in columns.names:  # PLINK 2 omits all the other alleles of a multi-allelic site
+        other = other.mask(other.str.contains(","), text("ref"))
+    return other, effect
+
+
+def _effects(
+    numbers: dict[str, pd.Series], p_text: pd.Series, path: PathLike
+) -> tuple[pd.Series, pd.Series]:
     """The effect on a linear or log scale, and its z-score.
 
     As in MetaXcan, p comes before beta / se: it carries any t, Firth or saddle-point correction.
     """
-    p, neglog10_p = numbers["p"], numbers["neglog10_p"]
+    p, neglog10_p = numbers["p"], numbers["neglog10_p"].fillna(-numbers["log10_p"])
     if ((p < 0) | (p > 1) | (neglog10_p < 0)).any():
-        fix = "Name a column of −log10 p `neg_log_10_p_value`, and one of p `p_value`."
+        fix = "In twas.columns, name a column of −log10 p as neglog10_p, and one of p as p."
         raise input_error(path, "has p-values outside 0 to 1.", fix)
+    if (numbers["odds_ratio"] < 0).any():
+        fix = "If they are logarithms, name the column as beta in twas.columns."
+        raise input_error(path, "has negative odds ratios.", fix)
+    neglog10_p = neglog10_p.fillna(p_text[p == 0].map(written_neglog10).astype(float))
     with np.errstate(divide="ignore", invalid="ignore"):
-        beta = numbers["beta"].fillna(np.log(numbers["ratio"].where(numbers["ratio"] > 0)))
+        beta = numbers["beta"].fillna(
+            np.log(numbers["odds_ratio"].where(numbers["odds_ratio"] > 0))
+        )
         wald = beta / numbers["se"].where(numbers["se"] > 0)
         # A p of 0 has underflowed. Without a standard error, all that we know is this bound.
         p = p.mask(p == 0, np.where(wald.isna(), np.finfo(float).tiny, np.nan))
         log_p = (-np.log(10) * neglog10_p).fillna(np.log(p))
-        from_p = -np.sign(beta) * special.ndtri_exp(log_p - np.log(2))
-    return beta, numbers["z"].fillna(from_p).fillna(wald)
+        size = np.sqrt(numbers["chi2"]).fillna(-special.ndtri_exp(log_p - np.log(2)))
+    return beta, numbers["z"].fillna(np.sign(beta) * size).fillna(wald)
+
+
+def written_neglog10(text: str) -> float:
+    """Of a p-value such as 3e-512, which no float can hold; NaN for a plain 0."""
+    with suppress(InvalidOperation):
+        if written := Decimal(text.replace(",", ".")):
+            return float(-written.log10())
+    return math.nan

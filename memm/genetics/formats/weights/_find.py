@@ -6,15 +6,18 @@ from pathlib import Path
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm._tables import listed
+from memm._tables import joined, listed
+from memm.genetics.formats.weights._registry import MODEL_ENDINGS
 
 # Any lower-case word may lead, as `mashr_` and `en_` do; `Brain_` may not.
-_MODEL_PREFIX = re.compile(r"^(?:TW_|JTI_|PrediXcan_|UTMOST_|gtex_v\d+p?_|[a-z][a-z0-9]*_)")
-_MODEL_SUFFIX = re.compile(r"(?:_imputed_.*|_0\.5(?:_.*)?)$")
+_MODEL_PREFIX = re.compile(
+    r"^(?:TW_|JTI_|PrediXcan_|UTMOST_|GTEx(?:v8\.[A-Z]+)?\.|gtex_v\d+p?_|[a-z][a-z0-9]*_)"
+)
+_MODEL_SUFFIX = re.compile(r"(?:_imputed_.*|_0\.5(?:_.*)?|\.P01)$")
 
 
 def tissue_of(model: Path) -> str:
-    """The tissue in a PredictDB file name of any release."""
+    """The tissue in the name of a PredictDB or FUSION file of any release."""
     return _MODEL_SUFFIX.sub("", _MODEL_PREFIX.sub("", model.stem))
 
 
@@ -26,11 +29,17 @@ def find_model(folder: PathLike, tissue: str) -> Path:
     """Find a tissue's database, ignoring case and punctuation. A whole file name works too."""
     if not Path(folder).is_dir():
         raise input_error(
-            folder, "is not a folder.", "Set genetics.models to the folder of PredictDB .db files."
+            folder,
+            "is not a folder.",
+            "Set genetics.models to the folder of models, or run `memm fetch`.",
         )
-    models = sorted(path for path in Path(folder).glob("*.db") if not path.name.startswith("."))
-    wanted = _plain(tissue.removesuffix(".db"))
-    found = [path for path in models if _plain(path.stem) == wanted]
+    models = sorted(path for path in Path(folder).glob("[!.]*") if path.suffix in MODEL_ENDINGS)
+    return choose_model(folder, tissue, models)
+
+
+def choose_model(folder: PathLike, tissue: str, models: list[Path]) -> Path:
+    wanted = _plain(tissue)
+    found = [path for path in models if wanted in (_plain(path.stem), _plain(path.name))]
     found = found or [path for path in models if _plain(tissue_of(path)) == wanted]
     if len(found) > 1:
         raise input_error(
@@ -46,8 +55,10 @@ def find_model(folder: PathLike, tissue: str) -> Path:
 
 def _no_such_tissue(folder: PathLike, tissue: str, models: list[Path]) -> MemmError:
     if not models:
-        fix = "Set genetics.models to the folder that directly holds the PredictDB files."
-        return input_error(folder, "holds no .db file.", fix)
+        fix = (
+            "Set genetics.models to the folder that directly holds the models, or run `memm fetch`."
+        )
+        return input_error(folder, f"holds no {joined(MODEL_ENDINGS, 'or')} file.", fix)
     known = {_plain(tissue_of(path)): tissue_of(path) for path in models}
     near = [name for name in known if _plain(tissue) in name]
     near = near or difflib.get_close_matches(_plain(tissue), known, n=3, cutoff=0.7)

@@ -1,14 +1,17 @@
-"""Reading PredictDB databases: GTEx v6p, v7, and v8 elastic net and mashr."""
+"""Reading PredictDB databases: GTEx v6p, v7 and v8, and JTI and UTMOST, which share the layout."""
 
 import math
 import sqlite3
 from collections import Counter
+from collections.abc import Collection
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
 from memm.genetics._names import gene_key, locus_in
+from memm.genetics.formats._builds import build_of_id
 from memm.genetics.formats._sqlite import connect_read_only
 from memm.genetics.formats._variants import Model, ModelVariant, without_cycle_collection
 
@@ -17,7 +20,7 @@ _NO_NAME = (None, "", ".", "NA")
 
 
 @without_cycle_collection()
-def read_model(path: PathLike) -> Model:
+def read_predictdb(path: PathLike, chromosomes: Collection[str] | None = None) -> Model:
     if not Path(path).is_file():
         raise input_error(path, "is not a file.", "Give the path of a PredictDB .db file.")
     try:
@@ -26,6 +29,9 @@ def read_model(path: PathLike) -> Model:
             if {"gene", "genename"} <= _columns(database, "extra"):
                 rows = database.execute("SELECT gene, genename FROM extra")
                 model.symbols = {str(g): str(name) for g, name in rows if name not in _NO_NAME}
+            if {"gene", "phi"} <= _columns(database, "extra"):
+                rows = database.execute("SELECT gene, phi FROM extra")
+                model.phi = {str(g): phi for g, cell in rows if math.isfinite(phi := _number(cell))}
     except sqlite3.Error as error:
         raise _not_predictdb(path, str(error)) from error
     if not model.weights:
@@ -33,7 +39,15 @@ def read_model(path: PathLike) -> Model:
     repeated, count = Counter(map(gene_key, model.weights)).most_common(1)[0]
     if count > 1:
         raise input_error(path, f"holds {count} versions of {repeated}.", "Keep one of them.")
-    return model
+    model.build = next(filter(None, map(build_of_id, model.variants[0].names)), None)
+    return model if chromosomes is None else model.on(chromosomes)
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return math.nan
 
 
 def _columns(database: sqlite3.Connection, table: str) -> set[str]:
@@ -52,11 +66,7 @@ def _read_weights(database: sqlite3.Connection, path: Path) -> Model:
     indices: dict[tuple, int] = {}
     for row in database.execute(f"SELECT {fields} FROM weights"):
         gene, description = str(row[0]), row[2:]
-        try:
-            weight = float(row[1])
-        except (TypeError, ValueError):
-            weight = math.nan
-        if not math.isfinite(weight):
+        if not math.isfinite(weight := _number(row[1])):
             raise _not_predictdb(path, f"the weight of {row[2]} in {gene} is {row[1]!r}")
         if (index := indices.get(description)) is None:
             index = indices[description] = len(indices)

@@ -1,0 +1,1 @@
+"""The genetics stage for notebooks: DataFrames in and out, with no workflow."""
