@@ -11,7 +11,6 @@ import pandas as pd
 
 TISSUES = ("Caudate", "Nucleus_accumbens", "Putamen")
 GENES = 300
-WEIGHTS_PER_GENE = 15
 
 # Variants cycle through this many compressed blocks. Each is still decoded in full.
 _DISTINCT_VARIANTS = 61
@@ -51,19 +50,21 @@ def _block(rng: np.random.Generator, people: int, uncertain: float) -> bytes:
     return struct.pack("<II", len(packed) + 4, len(raw)) + packed
 
 
-def write_models(folder: Path, variants: int) -> None:
-    """Three tissues whose genes draw on windows of 2 Mb, and between them use every variant."""
+def write_models(
+    folder: Path, variants: int, tissues: tuple[str, ...] = TISSUES, weights_per_gene: int = 15
+) -> None:
+    """Tissues whose genes draw on windows of 2 Mb, and between them use every variant."""
     rng = np.random.default_rng(1)
-    for number, tissue in enumerate(TISSUES):
+    for number, tissue in enumerate(tissues):
         rows = []
         for gene, own in enumerate(np.array_split(np.arange(variants), GENES)):
             window = np.arange(max(0, own[0] - 100), min(variants, own[0] + 100))
-            share = own[number :: len(TISSUES)]
-            others = rng.choice(np.setdiff1d(window, share), WEIGHTS_PER_GENE - len(share), False)
+            share = own[number :: len(tissues)]
+            others = rng.choice(np.setdiff1d(window, share), weights_per_gene - len(share), False)
             rows += [
                 (f"ENSG{gene:011}.1", f"rs{i}", f"chr15_{_position(i)}_A_G_b38", "A", "G", weight)
                 for i, weight in zip(
-                    [*share, *others], rng.normal(0, 0.1, WEIGHTS_PER_GENE), strict=True
+                    [*share, *others], rng.normal(0, 0.1, weights_per_gene), strict=True
                 )
             ]
         columns = ["gene", "rsid", "varID", "ref_allele", "eff_allele", "weight"]
@@ -75,6 +76,7 @@ def genetics_settings(folder: Path) -> dict:
     return {
         "genotypes": str(folder / "chr15.bgen"),
         "models": str(folder),
+        "chromosomes": [15],
         "match_by": "auto",
         "palindromic": "keep",
     }

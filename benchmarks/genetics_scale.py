@@ -37,31 +37,36 @@ def prepare(people: int) -> None:
 
 def run_job(name: str) -> None:
     """Each branch imports only what its rule's script does."""
+    from memm.genetics._plan import weight_sets
+
     genetics, tissues = json.loads(Path("settings.json").read_text())
+    weights = weight_sets(genetics, {"tissues": tissues})
     sources = [("grex.parquet", tissue) for tissue in tissues]
     files = {"genes": "genes.parquet", "scores": "p.parquet", "notes": f"{name}.notes.json"}
+    files["gene_notes"] = "describe_genes.notes.json"
     if name == "predict_grex":
-        from memm.genetics.grex._predict import predict_batch
+        from memm.genetics import predict_batch
+        from memm.genetics._batches import Member
 
-        predict_batch(genetics, "15", dict.fromkeys(tissues, ""), "grex.parquet")
+        members = {tissue: Member(each, "", "") for tissue, each in weights.items()}
+        predict_batch(genetics, "15", members, "grex.parquet")
     elif name == "describe_genes":
-        from memm.genetics.grex._genes import describe_genes
+        from memm.genetics import describe_genes
 
-        models = [f"en_{tissue}.db" for tissue in tissues]
-        describe_genes(sources, models, None, ["15"], files | {"qc": "qc.tsv"})
+        describe_genes(sources, weights, genetics, files | {"qc": "qc.tsv"})
     elif name == "build_exposures":
-        from memm.genetics.exposures._build import build_exposures
+        from memm.genetics import build_exposures
 
-        notes = {"gene_notes": "describe_genes.notes.json", "twas_notes": "twas.notes.json"}
         settings = {"top": SELECTED, "aggregation": "mean"}
         outputs = files | {"exposures": "x.parquet", "table": "x.tsv"}
-        build_exposures(files | notes, sources, settings, "keep", outputs)
+        build_exposures(files | {"twas_notes": "twas.notes.json"}, sources, settings, outputs)
     else:
-        from memm.genetics.twas._run import write_twas
+        from memm.genetics import write_twas
 
         inputs = files | {"cohort": f"{name}.parquet", "outcome": f"{name}.json"}
         twas = {"include_imaged": True, "condition_number": 30, "metaxcan_compatible": False}
-        write_twas(inputs, sources, twas, files | {"table": "twas.tsv", "tissues": "tissues.tsv"})
+        outputs = files | {"table": "twas.tsv", "tissues": "tissues.tsv"}
+        write_twas(inputs, sources, weights, twas, outputs)
 
 
 def measure(*arguments: str) -> tuple[float, float, float]:

@@ -1,80 +1,71 @@
-"""GReX for 20,000 people × 3,000 variants × 3 tissues, against merely decoding the BGEN.
+"""`memm grex` to Parquet against `plink2 --score`, each as a whole process on one thread.
 
-Run: python benchmarks/genetics_speed.py
+It needs plink2, and 1 GB of temporary disk. Run: python benchmarks/genetics_speed.py
 """
 
 import os
+import sqlite3
+import subprocess
+import sys
 import tempfile
-import time
-from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from bgen import BgenReader
-from genetics_data import (
-    GENES,
-    TISSUES,
-    WEIGHTS_PER_GENE,
-    genetics_settings,
-    write_bgen,
-    write_models,
-)
-from scipy.linalg.blas import daxpy
-from threadpoolctl import threadpool_limits
+import pandas as pd
+from genetics_data import TISSUES, write_bgen, write_models
 
-from memm.genetics.grex._predict import predict_batch
-
-PEOPLE, VARIANTS, REPEATS, TARGET = 20_000, 3_000, 5, 1.5
-CASES = {"imputed, every call uncertain": 1.0, "imputed, 20% uncertain": 0.2, "hard calls": 0.0}
+PEOPLE, VARIANTS, UNCERTAIN, REPEATS, TARGET = 50_000, 5_000, 0.2, 3, 0.5
+MODEL = f"en_{TISSUES[0]}.db"
+PLINK = ["plink2", "--threads", "1", "--memory", "3000", "--silent"]
+INPUTS = {
+    "pgen": ["--pfile", "chr15"],
+    "bgen": ["--bgen", "chr15.bgen", "ref-first", "--sample", "chr15.sample"],
+}
 
 
-def decode(folder: Path) -> None:
-    with BgenReader(folder / "chr15.bgen", folder / "chr15.sample", delay_parsing=True) as reader:
-        for variant in reader:
-            _ = variant.alt_dosage
+def cpu_seconds(command: list[str], folder: Path) -> float:
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    before = os.times()
+    subprocess.run(command, cwd=folder, env=one_thread, check=True, stdout=subprocess.DEVNULL)
+    after = os.times()
+    return (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
 
 
-def stage(folder: Path) -> None:
-    members = dict.fromkeys(TISSUES, "")
-    predict_batch(genetics_settings(folder), "15", members, folder / "grex.parquet")
-
-
-def bare_minimum(folder: Path) -> None:
-    """The stage's arithmetic and its output bytes, with no model, matching, QC or file format."""
-    dosage, total = np.ones(PEOPLE), np.zeros(PEOPLE)
-    with (folder / "bare").open("wb") as handle:
-        for _ in range(GENES * len(TISSUES)):
-            for _ in range(WEIGHTS_PER_GENE):
-                daxpy(dosage, total, PEOPLE, 0.1)
-            handle.write(total.data)
-        handle.flush()
-        os.fsync(handle.fileno())
-    (folder / "bare").unlink()
-
-
-def cpu_seconds(work: Callable[[Path], None], folder: Path) -> float:
-    start = time.process_time()
-    work(folder)
-    return time.process_time() - start
+def prepare(folder: Path) -> list[str]:
+    """Write the inputs of both programs, and give PLINK's options for scoring."""
+    write_bgen(folder / "chr15.bgen", PEOPLE, VARIANTS, UNCERTAIN)
+    write_models(folder, VARIANTS, TISSUES[:1], weights_per_gene=30)
+    cpu_seconds([*PLINK, *INPUTS["bgen"], "--make-pgen", "--out", "chr15"], folder)
+    with closing(sqlite3.connect(folder / MODEL)) as database:
+        weights = pd.read_sql("SELECT * FROM weights", database)
+    wide = weights.pivot(index=["rsid", "eff_allele"], columns="gene", values="weight").fillna(0)
+    assert len(wide) == VARIANTS
+    wide.to_csv(folder / "weights.tsv", sep="\t")
+    score = ["--score", "weights.tsv", "1", "2", "header-read", "cols=scoresums"]
+    return [*score, "--score-col-nums", f"3-{2 + wide.shape[1]}"]
 
 
 def main() -> None:
-    for name, uncertain in CASES.items():
-        with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-            folder = Path(scratch)
-            write_bgen(folder / "chr15.bgen", PEOPLE, VARIANTS, uncertain)
-            write_models(folder, VARIANTS)
-            times = []
-            for _ in range(REPEATS):
-                (folder / "grex.parquet").unlink(missing_ok=True)
-                times.append([cpu_seconds(work, folder) for work in (decode, stage, bare_minimum)])
-        baseline, ours, bare = map(median, zip(*times, strict=True))
-        print(
-            f"{name}: decoding {baseline:.2f} s, whole stage {ours:.2f} s, "
-            f"ratio {ours / baseline:.2f} (target: at most {TARGET}; "
-            f"bare sums and output alone would give {1 + bare / baseline:.2f})"
-        )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        score = prepare(folder)
+        for ending, source in INPUTS.items():
+            ours = [sys.executable, "-m", "memm", "grex", "--genotypes", f"chr15.{ending}"]
+            ours += ["--model", MODEL, "--out", "grex.parquet"]
+            commands = ours, [*PLINK, *source, *score]
+            times = [[cpu_seconds(each, folder) for each in commands] for _ in range(REPEATS)]
+            own, baseline = map(median, zip(*times, strict=True))
+            grex = pd.read_parquet(folder / "grex.parquet").drop(columns="id")
+            sums = pd.read_csv(folder / "plink2.sscore", sep="\t")[grex.columns + "_SUM"]
+            gap = np.abs(grex.to_numpy() - sums.to_numpy()).max()
+            print(
+                f"{ending}: memm {own:.2f} s, plink2 {baseline:.2f} s, ratio {own / baseline:.2f} "
+                f"(target: at most {TARGET}); largest difference {gap:.1e}"
+            )
 
 
 if __name__ == "__main__":

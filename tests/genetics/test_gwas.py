@@ -177,3 +177,19 @@ def test_plink_2s_own_output(study, tmp_path):
     signs = np.where(ours["effect"] == expected["A1"], 1, -1)
     assert_allclose(signs * ours["beta"], expected["BETA"], rtol=1e-5)
     assert set(signs) == {1, -1}
+
+
+@pytest.mark.parametrize(
+    "style", ["rs{0}", "rs1;rs{0}", "1:{0}:A:G", "chr1_{0}_A_G_b38", "chr1:{0}"]
+)
+def test_no_wanted_row_is_filtered_out(tmp_path, monkeypatch, style):
+    rng = np.random.default_rng(0)
+    numbers = np.unique((10 ** rng.uniform(1, 9, 3000)).astype(int))
+    text = "\n".join(
+        ["ID A1 A2 Z", *(f"{style.format(number)} G A {number}" for number in numbers)]
+    )
+    (tmp_path / "gwas").write_text(text.replace(" ", "\t"))
+    monkeypatch.setattr("memm.genetics.formats.gwas._scan._BLOCK_BYTES", 5000)
+    wanted = [ModelVariant((f"rs{n}",), "1", n, "A", "G") for n in numbers[::10].tolist()]
+    kept = set(read_gwas({str(tmp_path / "gwas"): None}, wanted).table["z"])
+    assert kept >= set(numbers[::10]) and len(kept) < len(numbers) / 5

@@ -9,15 +9,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from scipy import special
 
 from memm._errors import input_error
 from memm._files import PathLike
-from memm._tables import to_numbers
-from memm.genetics._names import chromosome_name, locus_in
+from memm._tables import TEXT, to_numbers
+from memm.genetics._names import chromosome_name
 from memm.genetics.formats._variants import ModelVariant, Record
+from memm.genetics.formats.gwas._filter import RowFilter, places_in
 from memm.genetics.formats.gwas._layouts import ID_PARTS, Columns, gwas_columns
-from memm.genetics.formats.gwas._scan import RowFilter, wanted_rows
+from memm.genetics.formats.gwas._scan import wanted_rows
 
 _NUMBERS = ("beta", "odds_ratio", "se", "z", "chi2", "p", "neglog10_p", "log10_p")
 # GWAS-SSF writes #NA, and programs print the others where a fit fails.
@@ -63,8 +66,6 @@ def read_gwas(
 ) -> Gwas:
     """`files` pairs each path with its chromosome, or None if it may hold several."""
     keep, tables, unusable, found = RowFilter(variants), [], 0, []
-    ids = {name for variant in variants for name in variant.names}
-    places = {variant.position for variant in variants}
     for path, chromosome in files.items():
         columns = gwas_columns(path, given_columns)
         found.append(columns)
@@ -78,9 +79,12 @@ def read_gwas(
             raise input_error(path, "has no additive test with a result.", fix)
         if chromosome:
             table["chromosome"] = table["chromosome"].replace("", chromosome)
-        lost = table[~usable]
-        named = [not ids.isdisjoint(names.split(";")) for names in lost["names"]]
-        unusable += int((lost["position"].isin(places) | np.array(named, bool)).sum())
+        if len(lost := table[~usable]):
+            split = pc.split_pattern(_arrow(lost["names"]), ";")
+            named = pc.list_parent_indices(split).filter(pc.is_in(split.flatten(), keep.ids))
+            unusable += len(
+                {*named.to_pylist(), *np.flatnonzero(np.isin(lost["position"], keep.positions))}
+            )
         tables.append(table[usable])
     return Gwas(pd.concat(tables, ignore_index=True), unusable, found[0])
 
@@ -88,16 +92,15 @@ def read_gwas(
 def _interpret(raw: pd.DataFrame, columns: Columns, path: PathLike) -> pd.DataFrame:
     names = columns.names
     # Files that were joined end to end repeat their header.
-    raw = raw[
-        ~np.all(
-            [raw[part].str.lstrip("#").fillna("") == name for part, name in names.items()], axis=0
-        )
-    ]
+    header = raw
+    for part, name in names.items():
+        header = header[header[part].isin([name, f"#{name}"])]
+    raw = raw.drop(header.index) if len(header) else raw
     if "test" in names:  # rows of covariates and of other genetic models share the file
         raw = raw[raw["test"].fillna("").str.fullmatch(r"ADD(-WGR-\w+)?")]
 
     def text(part: str) -> pd.Series:
-        column = raw[part] if part in names else pd.Series("", raw.index, "string")
+        column = raw[part] if part in names else pd.Series("", raw.index, TEXT)
         return column.fillna("").mask(column.isin(_NO_VALUE), "")
 
     def number(part: str) -> pd.Series:
@@ -125,19 +128,34 @@ def _interpret(raw: pd.DataFrame, columns: Columns, path: PathLike) -> pd.DataFr
     )
     for spelling in ids:  # ids such as 15:123:A:G give the place too
         unplaced = (table["chromosome"] == "") | ~(table["position"] > 0)
-        maybe = spelling[unplaced & ~spelling.str.startswith("rs")]
-        if loci := {row: locus for row, name in maybe.items() if (locus := locus_in(name))}:
-            table.loc[list(loci), "chromosome"] = [locus[0] for locus in loci.values()]
-            table.loc[list(loci), "position"] = [locus[1] for locus in loci.values()]
+        if len(maybe := spelling[unplaced & ~spelling.str.startswith("rs")]):
+            chromosomes, positions = places_in(_arrow(maybe))
+            found = pd.DataFrame(
+                {
+                    "chromosome": pd.array(chromosomes, TEXT),
+                    "position": pc.cast(positions, pa.float64()),
+                },
+                maybe.index,
+            ).dropna()
+            for part, values in found.items():
+                table[part] = values.reindex(table.index).fillna(table[part])
     return table
+
+
+def _arrow(text: pd.Series) -> pa.Array:
+    return pa.table({"text": text})["text"].combine_chunks().cast(pa.string())
 
 
 def _alleles(text: Callable[[str], pd.Series], columns: Columns) -> tuple[pd.Series, pd.Series]:
     """The other allele, and the effect allele."""
     effect, other = text("effect_allele"), text("other_allele")
     if columns.layout.alleles_in_id and "effect_allele" not in columns.names:
-        found = text("second_id").str.extract(r":([^:]+):([^:]+)$").fillna("")
-        return found[0], found[1]
+        ids = text("second_id")
+        parts = pc.split_pattern(_arrow(ids.where(ids.str.count(":") == 3, ":::")), ":")
+        other, effect = (
+            pd.Series(pd.array(pc.list_element(parts, i), TEXT), ids.index) for i in (2, 3)
+        )
+        return other, effect
     if "other_allele" not in columns.names:
         other = text("ref").where(text("ref").str.upper() != effect.str.upper(), text("alt"))
     elif "ref" in columns.names:  # PLINK 2 omits all the other alleles of a multi-allelic site
