@@ -6,13 +6,16 @@ SNAKEFILES := Snakefile workflow
 # Every job starts a new Python, which takes twice as long without cached bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-install test-docs test-upgrade docs reference lint format pins
+.PHONY: demo test test-cluster test-install test-docs test-upgrade docs reference lint format pins
 
 demo: $(VENV)/.installed
 	$(BIN)/memm demo demo
 
 test: $(VENV)/.installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+
+test-cluster: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 -m cluster tests/workflow
 
 test-install: $(VENV)/.installed-dev
 	$(BIN)/pytest -m install tests/workflow

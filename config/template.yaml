@@ -1,5 +1,5 @@
 # A memm config. Paths are relative to this file's folder. A line that starts with "# key:" is
-# optional and shows an example. docs/configuration.md leads to every key.
+# optional and shows an example. See `memm manual config` for every key.
 format_version: 1
 # seed: 0
 

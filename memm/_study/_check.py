@@ -7,13 +7,15 @@ from typing import Any
 
 from memm._errors import MemmError
 from memm._findings import Findings
+from memm._study._settings import Settings
+from memm._tables import listed
 from memm._workflow import plain_cause
 
 _STAGES = {"phenotypes": "cohort", "genotypes": "genetics", "imaging": "imaging"}
-_MAX_LISTED = 3
+_MAX_LISTED = 2
 
 
-def check_inputs(settings: dict[str, Any]) -> tuple[str, list[str]]:
+def check_inputs(settings: Settings) -> tuple[str, list[str]]:
     """Return a report on the inputs, and the faults that would stop a run."""
     findings = {source: _findings(stage, settings) for source, stage in _STAGES.items()}
     people = {source: found.people for source, found in findings.items() if found.people}
@@ -51,13 +53,10 @@ def _condensed(faults: list[str]) -> list[str]:
     for fault in dict.fromkeys(faults):
         path, _, cause = fault.partition(": ")
         alike.setdefault((re.sub(r"\d+", "", path), cause), []).append(path)
-    return [f"{_listed(paths)}: {cause}".removesuffix(": ") for (_, cause), paths in alike.items()]
-
-
-def _listed(paths: list[str]) -> str:
-    if len(paths) <= _MAX_LISTED:
-        return ", ".join(paths)
-    return f"{paths[0]} and {len(paths) - 1} more, up to {paths[-1]}"
+    return [
+        f"{listed(paths, _MAX_LISTED, quote=False)}: {cause}".removesuffix(": ")
+        for (_, cause), paths in alike.items()
+    ]
 
 
 def faults_error(faults: list[str]) -> MemmError:
@@ -66,15 +65,15 @@ def faults_error(faults: list[str]) -> MemmError:
     return MemmError("\n  - ".join([f"the inputs have {len(faults)} faults.", *faults]))
 
 
-def require_sound_inputs(settings: dict[str, Any]) -> None:
+def require_sound_inputs(settings: Settings) -> None:
     _, faults = check_inputs(settings)
     if faults:
         raise faults_error(faults)
 
 
-def _findings(stage: str, settings: dict[str, Any]) -> Findings:
+def _findings(stage: str, settings: Settings) -> Findings:
     try:
-        return import_module(f"memm.{stage}._check").check(settings)
+        return import_module(f"memm.{stage}").check(settings)
     except (MemmError, OSError) as error:  # one stage's failure must not hide the others' faults
         return Findings(faults=[plain_cause(error) or str(error)])
 

@@ -45,7 +45,7 @@ class Account:
                     self._stage_of(job).note = note
             case {"kind": "refused", "cause": cause}:
                 self._causes.append(cause)
-            case {"kind": "cannot start", "cause": cause}:
+            case {"kind": "cannot start", "cause": cause} if cause not in self._causes:
                 self._causes.append(cause)
                 display.say(f"memm: {cause}")
             case {"kind": "waiting", "cause": cause}:

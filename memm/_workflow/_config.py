@@ -6,10 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from snakemake.utils import update_config
-
 from memm._errors import MemmError
-from memm._workflow._snakemake import is_module, refuse
+from memm._workflow._snakemake import is_module, merged_config, refuse
 from memm._workflow._stamps import digest
 from memm.settings import load_settings
 
@@ -24,7 +22,7 @@ def workflow_settings(
     try:
         if is_module(workflow) and not (config or files):
             raise MemmError("the module was given no config. Add `config:` to its `module` block.")
-        if config and config != _as_snakemake_reads(files, overrides):
+        if config and config != merged_config(files, overrides):
             # Built in Python, or one block of a file: its paths start from the working folder.
             settings = load_settings([], config, schema)
         else:
@@ -33,15 +31,6 @@ def workflow_settings(
     except MemmError as error:
         refuse(str(error))
     return settings
-
-
-def _as_snakemake_reads(files: list[str], overrides: dict[str, Any]) -> dict[str, Any]:
-    from snakemake.common.configfile import load_configfile
-
-    merged: dict[str, Any] = {}
-    for content in (*map(load_configfile, files), overrides):
-        update_config(merged, content)
-    return merged
 
 
 def _require_same_as_planned(settings: dict[str, Any], is_main_process: bool) -> None:

@@ -19,7 +19,7 @@ Item = TypeVar("Item")
 
 ERROR_PREFIX = "memm: error: "
 
-_THREAD_VARIABLES = (
+THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -39,7 +39,7 @@ def job(log_path: PathLike, threads: int = 1) -> Iterator[None]:
     from threadpoolctl import threadpool_limits  # the Snakefile imports this module without it
 
     # The variables reach libraries that load later; threadpoolctl reaches those already loaded.
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, str(threads)))
     logging.raiseExceptions = False  # on a full disk the log fails too; the cause must still show
     logger = logging.getLogger("memm")
     try:

@@ -80,7 +80,7 @@ def write_provenance(job: Job, steps: Iterable[tuple[str, Recipe]]) -> None:
     settings: dict[str, dict[str, list[Any]]] = {}
     inputs: dict[str, str | None] = {}
     for rule, recipe in steps:
-        inputs |= {path: mark for path, mark in recipe["inputs"].items() if not is_made(path)}
+        inputs |= {path: mark for path, mark in recipe["inputs"].items() if not _is_made(path)}
         for name, value in recipe["params"].items():
             values = settings.setdefault(rule, {}).setdefault(name, [])
             if value not in values:
@@ -105,7 +105,7 @@ def _provenance_in(folder: Path) -> dict[str, Any]:
         return {}
 
 
-def is_made(path: str) -> bool:
+def _is_made(path: str) -> bool:
     """Whether a path lies where the workflow writes."""
     return path.partition("/")[0] in STUDY_FOLDERS
 
@@ -153,7 +153,7 @@ def fingerprint(path: Path) -> str | None:
         if status.st_size > _HASHED_BYTES or not path.is_file():
             return f"stamp:{stamp_of(path)}"
         hashed = _sha256(path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        if status.st_size < _GUESSABLE_BYTES and not is_made(str(path)):
+        if status.st_size < _GUESSABLE_BYTES and not _is_made(str(path)):
             return f"stamp:{digest([hashed, stamp_of(path)])}"
         return f"sha256:{hashed}"
     return None

@@ -4,7 +4,7 @@ import re
 import subprocess
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 _FIRST_LOOK_SECONDS = 10
 _SECONDS_BETWEEN_LOOKS = 30
@@ -21,6 +21,14 @@ _HOPELESS = {
     r"\w+MaxCpuPer(Job|Node)\w*": f"{_CPUS}, or {_PARTITION}",
     r"Partition(Config|NodeLimit)|BadConstraints": f"{_CPUS}, {_MEMORY}, or {_PARTITION}",
     r"Invalid(Account|QOS)|(Account|QOS)NotAllowed|\w+Max\w+PerJob\w*|QOSMin\w+": _ACCOUNT,
+}
+# Words in sbatch's refusals, and what to ask for.
+_REJECTED = {
+    "cpu|processor": f"{_CPUS}, or {_PARTITION}",
+    "memory": f"{_MEMORY}, or {_PARTITION}",
+    "time limit": f"{_TIME}, or {_PARTITION}",
+    "account|qos": _ACCOUNT,
+    "partition": _PARTITION,
 }
 # These last until an administrator acts, which may be soon.
 _BLOCKED = r"Partition(Down|Inactive)|ReqNodeNotAvail.*|Nodes required .*|JobHeld\w+|.* held"
@@ -43,6 +51,32 @@ def judge(reason: str, rule: str, request: str) -> tuple[str, bool] | None:
             )
     if re.fullmatch(_BLOCKED, reason):
         return f"SLURM holds {rule} back: {reason}. Wait, or ask for {_PARTITION}.", False
+    return None
+
+
+def rejection(rule: str, failure: str) -> str | None:
+    """What to say of a job's failure, if it is that sbatch did not take the job."""
+    if reasons := re.findall(r"sbatch: error: (.*?)(?:'\.)?$", failure, re.MULTILINE):
+        advice = f"{_CPUS}, {_MEMORY}, {_TIME}, {_PARTITION}, or {_ACCOUNT}"
+        for pattern, fitting in _REJECTED.items():
+            if re.search(pattern, reasons[0], re.IGNORECASE):
+                advice = fitting
+                break
+        return (
+            f"SLURM can never start {rule}. It says: {'; '.join(reasons)}. "
+            f"Ask for {advice.format(rule=rule)}."
+        )
+    return None
+
+
+def unsafe_in_job_scripts(paths: Iterable[str]) -> str | None:
+    """What to say of a path that Snakemake would paste, badly quoted, into a job's shell script."""
+    for path in paths:
+        if found := re.search(r"""["'$`\\\n]""", path):
+            return (
+                f"{path}: Snakemake cannot pass a path that holds {found[0]!r} to cluster jobs. "
+                "Rename the file or folder."
+            )
     return None
 
 

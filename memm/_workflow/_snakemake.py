@@ -1,7 +1,7 @@
 """Every use of Snakemake's internals. tests/workflow/test_internals.py fails when they change.
 
 Snakemake has no public way for a workflow to say which jobs are out of date, so `supervise`
-gives it a subclass of its DAG that asks memm's records.
+gives it a subclass of its DAG that asks memm's records. Another subclass starts scripts warm.
 """
 
 import logging
@@ -14,26 +14,37 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, NoReturn
 
+import snakemake.api  # first, since it and snakemake.workflow import each other
+import snakemake.script
 import snakemake.workflow
+from snakemake.common.configfile import load_configfile
 from snakemake.dag import DAG
 from snakemake.exceptions import MissingInputException, WildcardError, WorkflowError
 from snakemake.logging import logger
+from snakemake.script import PythonScript
+from snakemake.utils import update_config
 
 from memm._errors import MemmError
 from memm._files import shipped
 from memm._workflow import _lock
 from memm._workflow._events import EVENTS_VARIABLE, Plan, PlannedJob, has_listener, send
 from memm._workflow._jobs import ERROR_PREFIX, plain_cause
-from memm._workflow._records import Job, Recipe, is_made, refuse_newer_folder, write_provenance
-from memm._workflow._slurm import QueueWatch
+from memm._workflow._records import Job, Recipe, refuse_newer_folder, write_provenance
+from memm._workflow._slurm import QueueWatch, rejection, unsafe_in_job_scripts
+from memm._workflow._warm_server import start_warm_server
 
+# A path up to the end of the first name that holds a wildcard or a path variable.
+_UP_TO_A_PATTERN = re.compile(r".*?(\{\s*[.\w]+\s*(,.*?)?\}|<[a-z][a-z0-9_]*>)[^/]*", re.DOTALL)
 _SUBMITTED = re.compile(r"Job (\d+) has been submitted with SLURM jobid (\d+)")
 
 
-def supervise(workflow: Any, kept_scripts: Collection[str] = ()) -> None:
+def supervise(
+    workflow: Any, kept_scripts: Collection[str] = (), named_paths: Collection[str] = ()
+) -> None:
     """Make memm's records decide which of its jobs run.
 
     The outputs of `kept_scripts` are current if they exist, since their names say what they hold.
+    `named_paths` are the config's, for saying which one Snakemake cannot take.
     """
     if not workflow.is_main_process:  # one job, on a cluster's node
         os.environ.pop(EVENTS_VARIABLE, None)
@@ -43,7 +54,9 @@ def supervise(workflow: Any, kept_scripts: Collection[str] = ()) -> None:
     except MemmError as error:
         refuse(str(error))
     StudyDAG.kept_scripts = frozenset(kept_scripts)
+    StudyDAG.named_paths = tuple(named_paths)
     snakemake.workflow.DAG = StudyDAG  # type: ignore[misc]
+    snakemake.script.PythonScript = WarmScript  # type: ignore[misc]
 
 
 def quote_python() -> None:
@@ -56,6 +69,14 @@ def is_module(workflow: Any) -> bool:
     return not workflow.modifier.is_main_snakefile()
 
 
+def merged_config(files: list[str], overrides: dict[str, Any]) -> dict[str, Any]:
+    """The `config` that Snakemake makes of these files and of -C."""
+    merged: dict[str, Any] = {}
+    for content in (*map(load_configfile, files), overrides):
+        update_config(merged, content)
+    return merged
+
+
 def refuse(cause: str) -> NoReturn:
     """Stop in the one way that Snakemake neither swallows nor decorates with a traceback."""
     print(f"{ERROR_PREFIX}{cause}", file=sys.stderr, flush=True)
@@ -65,6 +86,7 @@ def refuse(cause: str) -> NoReturn:
 
 class StudyDAG(DAG):
     kept_scripts: ClassVar[frozenset[str]] = frozenset()
+    named_paths: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -89,14 +111,16 @@ class StudyDAG(DAG):
             raise
 
     async def update_needrun(self, *args: Any, **kwargs: Any) -> None:
-        for job in self._our_jobs():
-            if not self.finished(job) and not self._is_current(job):
-                self.forcefiles.update(job.output)
+        unfinished = [job for job in self._our_jobs() if not self.finished(job)]
+        stale = [job for job in unfinished if not self._is_current(job)]
+        self.forcefiles.update(path for job in stale for path in job.output)
         settings = self.workflow.dag_settings
         if all(_is_ours(job.rule) or job.is_norun for job in self.jobs):
             # The records cover these triggers, which would redo all work after each reinstall.
             settings.rerun_triggers = frozenset()
         await super().update_needrun(*args, **kwargs)
+        if settings.allowed_rules:
+            self._refuse_gaps(stale)
         send("planned", plan=self._plan())
 
     def register_running(self, jobs: Any) -> None:
@@ -126,6 +150,12 @@ class StudyDAG(DAG):
                 _lock.note_run(Path.cwd(), self.workflow.non_local_exec, held=has_listener())
             except MemmError as error:
                 refuse(str(error))
+            if self.workflow.local_exec:
+                WarmScript.command = start_warm_server()
+                return
+            inputs = [path for job in self._our_jobs() if not job.is_local for path in job.input]
+            if cause := unsafe_in_job_scripts([str(Path.cwd()), *inputs]):
+                refuse(cause)
 
     def _our_jobs(self) -> list[Any]:
         return [job for job in self.jobs if _is_ours(job.rule)]
@@ -166,21 +196,22 @@ class StudyDAG(DAG):
         """Before a last step, such as a report, make sure that all that led to it still holds."""
         if any(_is_ours(later.rule) for later in self.depending[job]):
             return
-        upstream = self._upstream(job)
-        for each in [*upstream, job]:
-            made_here = set().union(*self.dependencies[each].values())
-            for path in set(each.input) - made_here:
-                if is_made(path) and self._has_rule_for(path):
-                    refuse(f"{path}: the rule that makes it was left out. Run with every rule.")
-        for each in upstream:
+        for each in self._upstream(job):
             if not self._is_current(each):
-                refuse(
-                    f"{each.output[0]}: is out of date, because its job was left out or a file "
-                    "changed during the run. Run again."
-                )
+                refuse(f"{each.output[0]}: it or its inputs changed during the run. Run again.")
 
-    def _has_rule_for(self, path: str) -> bool:
-        return any(_is_ours(rule) and rule.is_producer(path) for rule in self.workflow.rules)
+    def _refuse_gaps(self, stale: list[Any]) -> None:
+        """With --allowed-rules, Snakemake takes on trust whatever the other rules made."""
+        rules = [rule for rule in self.workflow.rules if _is_ours(rule)]
+        gaps = [job.output[0] for job in stale if not self.needrun(job)]
+        for job in self.jobs:
+            unplanned = set(job.input).difference(*self.dependencies[job].values())
+            gaps += [path for path in unplanned if any(rule.is_producer(path) for rule in rules)]
+        if gaps:
+            refuse(
+                f"{min(gaps)}: may be out of date, and its rule was left out. "
+                "Run without --allowed-rules."
+            )
 
     def _plan(self) -> Plan:
         jobs = [
@@ -209,6 +240,12 @@ class StudyDAG(DAG):
     def job_numbered(self, number: int) -> Any:
         return next((job for job in self._our_jobs() if self.jobid(job) == number), None)
 
+    def note_failure(self, job: Any, detail: str) -> None:
+        if cause := rejection(job.rule.name, detail):
+            self._report_queue(cause, fatal=True)
+        else:
+            send("failed", id=_id(job), detail=detail.partition("\n")[0])
+
     def watch_submitted(self, job: Any, slurm_id: str) -> None:
         self._queue.watch(slurm_id, job.rule.name)
 
@@ -216,6 +253,18 @@ class StudyDAG(DAG):
     def _report_queue(message: str, fatal: bool) -> None:
         logger.warning("memm: %s", message)
         send("cannot start" if fatal else "waiting", cause=message)
+
+
+class WarmScript(PythonScript):
+    command: ClassVar[list[str] | None] = None
+
+    def execute_script(self, fname: str, edit: bool = False) -> None:
+        own_setting = self.conda_env or self.container_img or self.env_modules or self.shadow_dir
+        is_ours = self.path.get_filename() in _our_scripts()
+        if self.command and is_ours and not own_setting and self.bench_record is None:
+            self._execute_cmd("{words:q}", words=[*self.command, fname])
+        else:
+            super().execute_script(fname, edit)
 
 
 class _Listener(logging.Handler):
@@ -229,7 +278,7 @@ class _Listener(logging.Handler):
         facts = vars(record)
         if facts.get("event") == "job_error":
             if job := self._dag.job_numbered(facts["jobid"]):
-                send("failed", id=_id(job), detail=facts.get("rule_msg") or "")
+                self._dag.note_failure(job, facts.get("rule_msg") or "")
         elif (found := _SUBMITTED.match(str(record.msg))) and (
             job := self._dag.job_numbered(int(found[1]))
         ):
@@ -239,12 +288,18 @@ class _Listener(logging.Handler):
 def _refuse_if_ours(rule: Any, error: BaseException) -> None:
     if not _is_ours(rule):
         return
-    if isinstance(error, MissingInputException):
-        missing = str(error).partition("affected files:")[2].strip().splitlines()
-        names = ", ".join(name.strip() for name in missing[:3])
-        refuse(f"{names or error}: does not exist. Check that path in the config.")
-    inner = error.__context__
-    refuse((isinstance(inner, Exception) and plain_cause(inner)) or str(error))
+    if isinstance(error.__context__, Exception) and (cause := plain_cause(error.__context__)):
+        refuse(cause)
+    missing = str(error).partition("affected files:")[2].strip().partition("\n")[0]
+    if missing not in StudyDAG.named_paths:
+        for path in StudyDAG.named_paths:
+            # memm's own placeholders, such as {id}, are in no real file's name.
+            if (found := _UP_TO_A_PATTERN.match(path)) and os.path.lexists(found[0]):
+                refuse(
+                    f"{path}: Snakemake would take {found[1]} for a pattern. "
+                    "Rename the file or folder, or name a link to it."
+                )
+    refuse(f"{missing}: does not exist. Check that path in the config." if missing else str(error))
 
 
 def _ungrouped(jobs: Any) -> Iterator[Any]:

@@ -50,10 +50,9 @@ def _init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 @commands.command("check")
 def _check(configs: _Configs) -> None:
     """Read every input's header; report overlaps and faults."""
-    from memm._study import check_inputs, faults_error
-    from memm.settings import load_settings
+    from memm._study import check_inputs, faults_error, study_settings
 
-    report, faults = check_inputs(load_settings(configs))
+    report, faults = check_inputs(study_settings(configs))
     print(report, flush=True)
     if faults:
         raise faults_error(faults)
@@ -72,6 +71,29 @@ def _run(
     from memm._study import run_study
 
     raise Exit(run_study(configs, directory, context.args, check, verbose))
+
+
+@commands.command("purge")
+def _purge(
+    configs: _Configs,
+    directory: _Directory = None,
+    yes: Annotated[bool, Option("--yes", "-y", help="Erase without asking.")] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", "-n", help="Name every file, and erase none.")
+    ] = False,
+) -> None:
+    """List, then erase, withdrawn people's data and all that the config no longer needs."""
+    from memm._study import purge_study
+
+    purge_study(configs, directory, dry_run, lambda: not dry_run and (yes or _is_confirmed()))
+
+
+def _is_confirmed() -> bool:
+    try:
+        return input("Erase these files for good? [y/N] ").strip().lower() in ("y", "yes")
+    except EOFError:
+        print()
+        return False
 
 
 @commands.command("simulate", **_FORWARDING)

@@ -58,6 +58,18 @@ def given_settings(
     return settings
 
 
+def named_paths(settings: Mapping[str, Any]) -> list[str]:
+    """Every file, folder and pattern that a study's settings name."""
+    paths: list[str] = []
+
+    def note(path: str) -> str:
+        paths.append(path)
+        return path
+
+    tidied(dict(settings), config_schema(), note)
+    return paths
+
+
 def _folder_clashes(analyses: Any) -> list[str]:
     names = list(analyses) if isinstance(analyses, dict) else []
     first = {name.lower(): name for name in reversed(names)}

@@ -1,4 +1,8 @@
-"""Reading a YAML config as people save it, without YAML's silent surprises."""
+"""Reading a YAML config as people save it, without YAML's silent surprises.
+
+ruamel.yaml would need all of this too: its YAML 1.2 reads the column 007 as 7 and 2024-01-02 as a
+date, it stops at the first repeated key, and it does not limit what aliases expand to.
+"""
 
 import codecs
 import re

@@ -1,27 +1,11 @@
-import fcntl
-import os
 import shutil
 
 import pytest
 
 pytest.register_assert_rewrite("tests.workflow.harness")
 
-from tests.workflow.harness import MEMM, run  # noqa: E402
+from tests.workflow.harness import MEMM, made_once, run  # noqa: E402
 from tests.workflow.tiny import write_tiny_study  # noqa: E402
-
-
-def made_once(tmp_path_factory, name, make):
-    """A folder that all tests and workers share; output.txt holds what `make` returned."""
-    shared = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        shared = shared.parent
-    folder = shared / name
-    with (shared / f"{name}.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (folder / "output.txt").exists():
-            output = make(folder)
-            (folder / "output.txt").write_text(output)
-    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """Running memm as a user does, and reading what it leaves."""
 
+import fcntl
 import json
 import os
 import re
@@ -35,6 +36,12 @@ def run(*command, ok=True, **how):
 
 def run_project(folder, *options, **how):
     return run(*MEMM, "run", "--verbose", "--config", folder / "config.yaml", *options, **how)
+
+
+def sabotaged(folder, **cues):
+    """An environment in which sabotage/sitecustomize.py acts on the cues."""
+    path = os.pathsep.join([str(Path(__file__).with_name("sabotage")), str(ROOT)])
+    return os.environ | {"PYTHONPATH": path, "PROJECT": str(folder), "MEMM_WARM_START": "1"} | cues
 
 
 def jobs_in(output):
@@ -80,3 +87,17 @@ def can_mount():
         return os.geteuid() == 0 and subprocess.call(["unshare", "--mount", "true"]) == 0
     except FileNotFoundError:
         return False
+
+
+def made_once(tmp_path_factory, name, make):
+    """A folder that all tests and workers share; output.txt holds what `make` returned."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder = shared / name
+    with (shared / f"{name}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "output.txt").exists():
+            output = make(folder)
+            (folder / "output.txt").write_text(output)
+    return folder

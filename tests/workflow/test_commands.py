@@ -92,7 +92,7 @@ def test_check_and_run_list_the_faults_of_every_stage_at_once(unstarted):
 def test_check_says_once_that_every_chromosome_is_missing(tmp_path):
     run(*MEMM, "init", tmp_path)
     output = run(*MEMM, "check", "--config", "config.yaml", ok=False, cwd=tmp_path)
-    assert "chr1.pgen and 21 more, up to data/genotypes/chr22.pgen: does not exist" in output
+    assert "chr2.pgen and 20 more: does not exist" in output
     assert "the inputs have 6 faults" in output
 
 

@@ -5,7 +5,6 @@ import signal
 import subprocess
 import time
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -18,6 +17,7 @@ from tests.workflow.harness import (
     jobs_in,
     run,
     run_project,
+    sabotaged,
     tables,
 )
 from tests.workflow.tiny import SCANS
@@ -33,11 +33,7 @@ def test_a_run_killed_in_each_stage_resumes_and_redoes_nothing(
     tiny_unstarted, tiny_finished, tmp_path
 ):
     journal = tmp_path / "journal.txt"
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("sabotage")), str(ROOT)]),
-        "PROJECT": str(tiny_unstarted),
-        "JOURNAL": str(journal),
-    }
+    environment = sabotaged(tiny_unstarted, JOURNAL=str(journal))
     pending = dict(KILL_POINTS)
     while True:
         environment["KILL_BEFORE"] = "|".join(pending.values()) or "nothing"

@@ -1,6 +1,7 @@
 """Installing as a user does. These download packages, so `make test-install` runs them apart."""
 
 import os
+import re
 import sys
 import zipfile
 
@@ -29,6 +30,14 @@ def wheel(tmp_path_factory):
 def test_the_wheel_holds_the_package_and_the_workflow_and_nothing_else(wheel):
     names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     assert names == expected_files("ls-files", "--cached", "--others", "--exclude-standard")
+
+
+def test_the_files_that_the_container_recipe_copies_build_the_same_wheel(wheel, tmp_path):
+    for name in re.findall(r"^    (\S+) /source/$", (ROOT / "envs/memm.def").read_text(), re.M):
+        run("cp", "-r", ROOT / name, tmp_path)
+    run(*UV, "build", "--wheel", "--python", sys.executable, tmp_path)
+    built = zipfile.ZipFile(next(tmp_path.glob("dist/*.whl")))
+    assert set(built.namelist()) >= set(zipfile.ZipFile(wheel).namelist())
 
 
 def test_a_git_url_installs_the_same_layout(tmp_path):

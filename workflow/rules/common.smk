@@ -12,6 +12,7 @@ include: "resources.smk"
 from memm._study import answer
 from memm._workflow import ERROR_PREFIX, failures_since, has_listener
 from memm._workflow import supervise, workflow_settings
+from memm.settings import named_paths
 
 STARTED = time.time()
 
@@ -19,7 +20,11 @@ STARTED = time.time()
 SETTINGS = workflow_settings(workflow, config, shipped("config/config.yaml"))
 ANALYSES = SETTINGS["analyses"]
 
-supervise(workflow, kept_scripts=["genetics_predict.py", "demo_cohort.py"])
+supervise(
+    workflow,
+    kept_scripts=["genetics_predict.py", "demo_cohort.py"],
+    named_paths=named_paths(SETTINGS),
+)
 
 TABLE = Path(SETTINGS["phenotypes"]["table"])
 DEMO_NOTICE = str(TABLE.with_name("README.txt"))

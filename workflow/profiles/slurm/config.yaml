@@ -7,3 +7,4 @@ retries: 2 # each retry doubles the job's memory and time
 keep-going: true
 rerun-incomplete: true
 latency-wait: 60 # seconds for a job's files to appear on a network disk
+slurm-init-seconds-before-status-checks: 10 # the wait grows while no job ends
