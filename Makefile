@@ -49,6 +49,9 @@ format: $(VENV)/.installed-dev
 pins:
 	$(BIN)/uv pip compile --quiet --all-extras --no-header --no-annotate $(UPGRADE) \
 		--python-version 3.11 --output-file envs/pins.txt pyproject.toml
+	sed -i '/^      - /d' envs/environment.yaml
+	$(BIN)/uv pip compile --quiet --no-header --no-annotate --python-version 3.11 \
+		--constraint envs/pins.txt pyproject.toml | sed 's/^/      - /' >> envs/environment.yaml
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("memm needs Python 3.11: try make PYTHON=python3.11")'

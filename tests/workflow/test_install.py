@@ -2,16 +2,25 @@
 
 import os
 import re
+import shutil
 import sys
 import zipfile
 
 import pytest
 
-from tests.workflow.harness import ROOT, assert_truth_recovered, can_mount, run
+from tests.workflow.harness import MEMM, ROOT, assert_truth_recovered, can_mount, run, summary
+from tests.workflow.tiny import write_tiny_study
 
 pytestmark = pytest.mark.install
 
 UV = [sys.executable, "-m", "uv"]
+TEST_TOOLS = ("pytest", "pluggy", "iniconfig", "hypothesis", "sortedcontainers")
+# The tests that lean most on the libraries that read files.
+LOWEST_VERSION_TESTS = (
+    "tests/tables",
+    "tests/genetics/test_dosages.py",
+    "tests/genetics/test_inputs.py",
+)
 BUNDLED = ("config", "docs", "envs", "resources", "scripts", "workflow")
 
 
@@ -69,3 +78,36 @@ def test_the_demo_runs_from_a_read_only_install_in_a_folder_with_spaces(wheel, t
         run("rm", "-rf", install)
     assert_truth_recovered(tmp_path / "my demo")
     assert list((tmp_path / "home").rglob("*.nbi")), "compiled code is cached for the user"
+
+
+def test_the_lowest_declared_versions_run_a_study_and_read_every_format(tmp_path):
+    install = tmp_path / "lowest"
+    python = install / "bin/python"
+    run(*UV, "venv", "--python", sys.executable, install)
+    pip = (*UV, "pip", "install", "--python", python)
+    run(*pip, "--resolution", "lowest-direct", "--editable", ROOT)
+    run(*pip, "--constraint", ROOT / "envs/pins.txt", "--no-deps", *TEST_TOOLS)
+    study = write_tiny_study(tmp_path / "study")
+    run(python, "-m", "memm", "run", "--config", study / "config.yaml")
+    assert summary(study)["n"] > 60
+    run(python, "-m", "pytest", "-q", *LOWEST_VERSION_TESTS, cwd=ROOT)
+    shutil.rmtree(install)
+
+
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba, to install conda")
+def test_jobs_run_in_the_pinned_conda_environment(tmp_path):
+    base, settings = tmp_path / "conda", tmp_path / "condarc"
+    run("micromamba", "create", "-yp", base, "--override-channels", "-c", "conda-forge", "conda")
+    settings.write_text("channels: [conda-forge]\ndefault_channels: [conda-forge]\n")
+    path = os.pathsep.join([str(base / "condabin"), str(base / "bin"), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path, "CONDARC": str(settings)}
+    study = write_tiny_study(tmp_path / "study")
+    run(*MEMM, "run", "--config", study / "config.yaml", "--sdm", "conda", env=environment)
+
+    assert summary(study)["n"] > 60
+    log = (study / "logs/memm.log").read_text()
+    assert log.count("Activating conda environment") >= log.count("Finished jobid") - 1 > 10
+    (libraries,) = study.glob(".snakemake/conda/*/lib/python3.11/site-packages")
+    assert list(libraries.glob("nibabel-*.dist-info"))
+    shutil.rmtree(study / ".snakemake")
+    shutil.rmtree(base)

@@ -26,10 +26,11 @@ def test_every_requirement_has_an_exact_pin_that_satisfies_it():
         assert name in pins and pins[name] in requirement.specifier, f"{name}: run `make pins`"
 
 
-def test_the_conda_environment_lists_the_same_requirements():
-    assert read_yaml("envs/environment.yaml")["dependencies"][-1] == {
-        "pip": PROJECT["dependencies"]
-    }
+def test_the_conda_environment_has_every_requirement_at_its_pin():
+    listed = read_yaml("envs/environment.yaml")["dependencies"][-1]["pip"]
+    assert set(listed) <= set((ROOT / "envs/pins.txt").read_text().splitlines()), "run `make pins`"
+    required = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    assert required <= {Requirement(line).name for line in listed}, "run `make pins`"
 
 
 def imported_modules():
