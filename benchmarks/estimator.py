@@ -15,8 +15,8 @@ from sklearn.metrics import f1_score
 from threadpoolctl import threadpool_limits
 
 import memm
-from memm.model._adaptive import fit_adaptive
 from memm.model._moments import folds_of
+from memm.model.solvers._adaptive import fit_adaptive
 from memm.simulation._designs import Design, StudyDesign
 
 

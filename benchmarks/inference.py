@@ -1,133 +1,160 @@
-"""Error rates, coverage and power of the default held-out inference.
+"""Error rates, coverage and power of the inference, a line for each cell.
 
-python benchmarks/inference.py [--replicates 400] [--cores 1] [--only TEXT] [--mice FOLDER]
+python benchmarks/inference.py [--only REGEX] [--replicates N] [--splits N] [--edges PARQUET]
+
+Cells over real edges need --edges: a table with a row for each person and a column for each edge.
 """
 
 import argparse
+import re
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
-from memm.model._diagnostics import STABLE_OVERLAP, selection_overlap
-from memm.model._held_out import estimate_paths
-from memm.model._learning import Method
-from memm.model._limits import DEFAULT_SPLITS
-from memm.model._pooling import Pooled, pool
+from memm.model import DEFAULT_SPLITS, Floats, Learner, sample_of, solver_named
 from memm.model._reproducible import one_blas_thread
-from memm.model._sample import Sample, sample_of
-from memm.model._split_fit import hold_out
+from memm.model.inference._paths import PathData, through_all
+from memm.model.inference._shares import estimate_shares
+from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign, as_binary
 
 NULLS = {
     "no gene path": {"gene_path": False},
     "no outcome path": {"outcome_path": False},
     "neither path": {"gene_path": False, "outcome_path": False},
+    "apart": {"apart": True},
 }
-DESIGNS: dict[str, Design | StudyDesign] = {
-    "diagonal": Design("diagonal", n=400),
-    "rank-one": Design("rank_one", n=400),
-    "study-size": StudyDesign(),
+# Strong paths, since it is the path that remains that tempts a test to reject.
+SMALL = BiobankDesign(400, m=10, q=40, active=5, total=0.4, proportion=0.5, explained=0.2)
+SHAPES = {
+    "sparse": {},
+    "few": {"active": 5},
+    "diffuse": {"shape": "diffuse"},
+    "network": {"shape": "network"},
 }
-# The gene score then explains 1% of the outcome's variance.
-ONE_PERCENT = 0.171
+# The dense design's best gene score has weight 2 on five exposures and 1 on the other fifteen,
+# and each carries 1 through the mediators: (5·2 + 15) / (5·4 + 15).
+DENSE_PROPORTION = 25 / 35
 
 
 @dataclass(frozen=True)
 class Cell:
     name: str
-    design: Design | StudyDesign
+    design: Design | StudyDesign | BiobankDesign
     target: str
+    replicates: int = 400
     binary: bool = False
+    truth: float | None = None
+    # A null's level is checked with one round of splits, since more only average its errors.
+    splits: int = DEFAULT_SPLITS
 
 
-def cells() -> Iterator[Cell]:
-    for name, design in DESIGNS.items():
+def null_cells(edges: Floats | None) -> Iterator[Cell]:
+    settings = {
+        "normal": SMALL,
+        "skewed": replace(SMALL, skewed=True),
+        "binary": SMALL,
+        "families": replace(SMALL, family=4),
+        "150 exposures": replace(SMALL, complete=700, m=150, linkage=0, active_exposures=150),
+        "q > n": replace(SMALL, complete=150, q=200),
+        "everyone": replace(SMALL, complete=150, scan_only=500, outcome_only=500),
+    }
+    if edges is not None:
+        settings["real edges"] = replace(over(edges), active=32)
+    for setting, design in settings.items():
         for null, cut in NULLS.items():
-            for noise in ("normal", "skewed", "binary"):
-                null_design = replace(design, skewed=noise == "skewed", **cut)
-                label = f"null, {name}, {noise}, {null}"
-                yield Cell(label, null_design, "rejection <= 0.06", noise == "binary")
-    for name, target in (("diagonal", ", width <= 0.35"), ("rank-one", "")):
+            name, binary = f"null, {setting}, {null}", setting == "binary"
+            yield Cell(name, replace(design, **cut), "each <= 0.065", 1000, binary, splits=4)
+    if edges is not None:
+        aligned = replace(over(edges), active=32, apart=True, same_sign=True)
+        yield Cell("null, real edges, one sign apart", aligned, "each <= 0.065", 1000, splits=4)
+
+
+def mediated_cells(edges: Floats | None) -> Iterator[Cell]:
+    covers = "coverage >= 0.92"
+    target = f"median within 0.04 of 0.4, {covers}, headline >= 0.9, width <= 0.5"
+    yield Cell("biobank, 710 + 40,000 + 30,000", BiobankDesign(710, 40_000, 30_000), target, 100)
+    for shape, options in SHAPES.items():
+        target = f"median within 0.05 of 0.4, {covers}" + ", headline >= 0.95" * (shape == "sparse")
+        yield Cell(f"biobank, 5,000, {shape}", BiobankDesign(5000, **options), target)
+    decoyed = replace(SMALL, complete=700, m=20, q=200, active=10, decoys=(20, 10))
+    yield Cell("decoys", decoyed, covers)
+    yield Cell("dense", Design("dense", n=400), covers, truth=DENSE_PROPORTION)
+    for pattern in ("diagonal", "rank_one"):
         for size, rho in ((20, 0.0), (20, 0.3), (50, 0.0), (50, 0.3)):
-            design = replace(DESIGNS[name], m=size, q=size, rho_x=rho, rho_m=rho)
-            label = f"coverage, {name}, m = q = {size}, rho = {rho}"
-            yield Cell(label, design, f"coverage >= 0.92{target}")
-    yield Cell("misfit, dense", Design("dense", n=400), "lack of fit is flagged")
-    yield Cell("power, study-size", StudyDesign(), "rejection >= 0.7, proportion above 0.32")
-    for n in (710, 5000, 40000):
-        yield Cell(f"sizing, 1% effect, n = {n}", StudyDesign(n, genetic_effect=ONE_PERCENT), "")
+            design = Design(pattern, 400, size, size, rho, rho)
+            yield Cell(f"{pattern}, m = q = {size}, rho = {rho}", design, covers)
+    yield Cell("study-size", StudyDesign(), f"{covers}, headline >= 0.8, width <= 0.57")
+    if edges is not None:
+        yield Cell("real edges, ten planted", over(edges), covers)
 
 
-def headline(sample: Sample, seed: int) -> tuple[Pooled, bool]:
-    """The pooled figures of `memm.infer`, and whether it warns of an unstable selection."""
-    paths, weights = [], []
-    with one_blas_thread():
-        for split in range(DEFAULT_SPLITS):
-            learned, held_out = hold_out(sample, Method(), seed, split)
-            paths.append(estimate_paths(held_out, sample.binary))
-            weights.append(learned.mediators.weights)
-    return pool(paths), selection_overlap(weights) < STABLE_OVERLAP
+def over(edges: Floats) -> BiobankDesign:
+    people, q = edges.shape
+    return BiobankDesign(
+        people, q=q, edges=edges, active=10, total=0.5, proportion=0.5, explained=0.15
+    )
 
 
 def run_replicate(cell: Cell, seed: int) -> dict[str, float]:
+    """What `memm.infer` does for its shares, without the fit to everyone and the tables."""
     data = cell.design.draw(np.random.default_rng([seed, crc32(cell.name.encode())]))
     data = as_binary(data) if cell.binary else data
-    result, unstable = headline(sample_of(data.X, data.M, data.y), seed)
-    estimate, low, high = result.proportion
-    covered = low <= data.proportion <= high
+    groups = getattr(cell.design, "groups", None)
+    sample = sample_of(data.X, data.M, data.y, groups=groups, everyone=True)
+    with one_blas_thread():
+        learner = Learner(sample, solver_named("adaptive"), seed)
+        shares = estimate_shares(PathData(sample), learner, learner.fit_splits(range(cell.splits)))
+        estimates = {
+            "headline": shares.headline,
+            "all": shares.all.estimate,
+            "selected": shares.selected.estimate,
+        }
+        if not sample.all_complete:
+            estimates["complete"] = through_all(PathData(sample.complete_only())).estimate
+    estimate, low, high = shares.headline.share(0.95).proportion
     return {
-        "rejection": result.p_value < 0.05,
-        "coverage": covered,
-        "unstable": unstable,
-        "unwarned miss": not (covered or unstable),
-        "shown": np.isfinite(estimate),
-        "proportion": estimate,
-        "misfit": result.lack_of_fit_p < 0.05,
+        **{name: each.p_value < 0.05 for name, each in estimates.items()},
+        "coverage": low <= (cell.truth or data.proportion) <= high,
+        "selection trusted": shares.trusts_selection,
+        "median": estimate,
         "width": high - low,
     }
 
 
 def summarise(replicates: list[dict[str, float]]) -> str:
-    table = pd.DataFrame(replicates)
-    figures = {**table.drop(columns="width").mean(), "width": table["width"].median()}
+    """Shares of data sets, the first being those that reject at 5%; then medians."""
+    table, medians = pd.DataFrame(replicates), ["median", "width"]
+    figures = {**table.drop(columns=medians).mean(), **table[medians].median()}
     return ", ".join(f"{name} {value:.3f}" for name, value in figures.items())
-
-
-def permuted_mice(folder: Path, permutations: int = 100) -> str:
-    X, M, traits = (
-        pd.read_csv(folder / f"{name}.tsv", sep="\t", index_col=0)
-        for name in ("exposures", "mediators", "phenotypes")
-    )
-    sample = sample_of(X, M, traits["body_weight"], traits[["sex", "age_days", "season"]])
-    rejections = 0
-    for seed in range(permutations):
-        permuted = replace(sample, y=np.random.default_rng(seed).permutation(sample.y))
-        rejections += headline(permuted, seed)[0].p_value < 0.05
-    return f"{rejections} of {permutations} reject"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=400)
+    parser.add_argument("--only", default="", help="run the cells whose name matches")
+    parser.add_argument("--replicates", type=int, help="in place of each cell's own number")
+    parser.add_argument("--splits", type=int, help="in place of each cell's own number")
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--cores", type=int, default=1)
-    parser.add_argument("--only", default="", help="run the cells whose name holds this text")
-    parser.add_argument("--mice", type=Path, help="folder of the heterogeneous-stock mice tables")
+    parser.add_argument("--edges", help="a Parquet file of real edges")
     options = parser.parse_args()
-    seeds = range(options.first_seed, options.first_seed + options.replicates)
+    edges = None
+    if options.edges:
+        edges = pd.read_parquet(options.edges).select_dtypes("number").to_numpy(float)
     with ProcessPoolExecutor(options.cores) as workers:
-        for cell in cells():
-            if options.only in cell.name:
-                replicates = list(workers.map(partial(run_replicate, cell), seeds))
-                print(f"{cell.name}: {summarise(replicates)} [{cell.target}]", flush=True)
-    if options.mice:
-        print(f"mice, outcome permuted: {permuted_mice(options.mice)} [at most 8]")
+        for cell in (*mediated_cells(edges), *null_cells(edges)):
+            if re.search(options.only, cell.name):
+                cell = replace(cell, splits=options.splits or cell.splits)
+                count = options.replicates or cell.replicates
+                seeds = range(options.first_seed, options.first_seed + count)
+                found = list(workers.map(partial(run_replicate, cell), seeds, chunksize=20))
+                sizes = f"{count} data sets, {cell.splits} splits"
+                print(f"{cell.name} ({sizes}): {summarise(found)} [{cell.target}]", flush=True)
 
 
 if __name__ == "__main__":

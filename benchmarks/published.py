@@ -15,7 +15,7 @@ from sklearn.linear_model import LassoCV
 from threadpoolctl import threadpool_limits
 
 from memm.model._moments import FOLD_COUNT, folds_of
-from memm.model._published import GRID, Validator, fit_published
+from memm.model.solvers._published import GRID, Validator, fit_published
 from memm.simulation._designs import Design, Simulated, StudyDesign
 
 TARGET_RATIO = 1.0

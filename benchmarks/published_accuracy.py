@@ -9,12 +9,13 @@ from itertools import product
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from memm.model._admm import solve
-from memm.model._coordinate import descend
-from memm.model._eigenbasis import eigenbases
-from memm.model._moments import FOLD_COUNT, Floats, folds_of, moments_of
-from memm.model._objective import Objective, phi
-from memm.model._published import GRID, fit_published, problems_at
+from memm.model._arrays import Floats
+from memm.model._moments import FOLD_COUNT, folds_of, moments_of
+from memm.model.solvers._admm import solve
+from memm.model.solvers._coordinate import descend
+from memm.model.solvers._eigenbasis import eigenbases
+from memm.model.solvers._objective import Objective, phi
+from memm.model.solvers._published import GRID, fit_published, problems_at
 from memm.simulation._designs import PATTERNS, Design, StudyDesign, table_cells
 
 TARGET_GAP = 1e-5

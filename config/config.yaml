@@ -28,6 +28,14 @@ analyses:
     genes: {chromosome: 15, p_threshold: 1.0e-8}
     edges: {touching: [basal_ganglia], within: [subcortical]}
 
+  # A disease, from hospital diagnoses. It shares the planted path.
+  # depression:
+  #   outcome: depression
+  #   covariates: [age, sex, ancestry_pcs]
+  #   tissues: [Brain_Caudate_basal_ganglia]
+  #   genes: {chromosome: 15, top: 10}
+  #   edges: {touching: [basal_ganglia], within: [subcortical]}
+
   # To try another phenotype and tissue, uncomment these lines and run again. Genes on
   # chromosome 4 act on this trait directly, so no mediation should be found.
   # body_mass:

@@ -18,7 +18,10 @@ from .model import (
     MEMM as MEMM,
     Effect as Effect,
     InferenceResult as InferenceResult,
+    Share as Share,
     infer as infer,
+    power as power,
+    residualise as residualise,
 )
 from .results import (
     plot_connectome as plot_connectome,
@@ -28,3 +31,13 @@ from .results import (
 )
 
 __version__: str
+from .results import (
+    plot_correlations as plot_correlations,
+    plot_effects as plot_effects,
+    plot_mediator_paths as plot_mediator_paths,
+    plot_path_diagram as plot_path_diagram,
+    plot_power as plot_power,
+    plot_sensitivity as plot_sensitivity,
+    plot_shares as plot_shares,
+    plot_tuning as plot_tuning,
+)

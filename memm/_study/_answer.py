@@ -9,7 +9,7 @@ from memm._files import read_json
 
 def answer(directory: Path, summaries: Iterable[str]) -> str:
     """`summaries` are paths of the form results/<analysis>/<method>/summary.json."""
-    from memm.analysis import headline
+    from memm.results import headline
 
     lines = []
     for analysis, paths in groupby(map(Path, summaries), lambda path: path.parents[1]):

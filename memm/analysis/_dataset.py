@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from memm._files import PathLike
-from memm.analysis._join import Description
+from memm.analysis._join import Description, imaged_ids
 from memm.model import Sample, sample_of
 
 _BATCH_VALUES = 8_000_000
@@ -16,10 +16,10 @@ _BATCH_VALUES = 8_000_000
 def sample_from(
     people: pd.DataFrame, description: Description, X: pd.DataFrame, M: pd.DataFrame
 ) -> Sample:
-    """`X` and `M` are indexed by the IDs of `people`."""
+    """`X` is indexed by the IDs of `people`, and `M` by those of the imaged among them."""
     cohort = people.set_index("id")
     covariates = cohort.filter(regex="^covariate:")
-    sample = sample_of(X, M, cohort["outcome"], covariates, cohort.get("group"))
+    sample = sample_of(X, M, cohort["outcome"], covariates, cohort.get("group"), everyone=True)
     levels = description["outcome"]["levels"]
     return replace(sample, outcome_levels=tuple(levels)) if levels and sample.binary else sample
 
@@ -28,8 +28,8 @@ def load_sample(
     people: PathLike, description: Description, exposures: PathLike, mediators: PathLike
 ) -> Sample:
     cohort = pd.read_parquet(people)
-    ids = pd.Index(cohort["id"])
-    return sample_from(cohort, description, _read_rows(exposures, ids), _read_rows(mediators, ids))
+    X, M = _read_rows(exposures, pd.Index(cohort["id"])), _read_rows(mediators, imaged_ids(cohort))
+    return sample_from(cohort, description, X, M)
 
 
 def _read_rows(path: PathLike, ids: pd.Index) -> pd.DataFrame:

@@ -1,12 +1,14 @@
-"""Finding the people who have an outcome, exposures and mediators, and counting the rest."""
+"""Finding the people who have exposures with an outcome or mediators, and counting the rest."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from memm._errors import MemmError
 from memm._files import PathLike, read_json, write_json, written_whole
+from memm._flow import flow_row
 from memm._tables import write_table
 from memm.cohort import refuse_other_spelling
 from memm.model import MIN_PEOPLE_TO_INFER
@@ -14,23 +16,37 @@ from memm.model import MIN_PEOPLE_TO_INFER
 Description = dict[str, Any]
 
 
+class Source(NamedTuple):
+    """The flow's step for those who lack something, where it is kept, and who has it."""
+
+    step: str
+    path: PathLike
+    ids: pd.Index
+
+
 def join(
     cohort: pd.DataFrame,
     description: Description,
-    sources: Sequence[tuple[str, PathLike, pd.Index]],
+    exposures: Sequence[Source],
+    mediators: Sequence[Source],
 ) -> tuple[pd.DataFrame, Description]:
     """Keep the cohort's people who are in every source, sorted by ID.
 
-    Each source is the flow step of those who lack it, its path, and its IDs.
+    A cohort of everyone has the column `imaged`. In it, those with the outcome stay without
+    mediators too.
     """
-    everyone = pd.Index(cohort["id"])
-    flow = list(description["flow"])
-    for step, path, ids in sources:
+    everyone, keeps_unimaged = pd.Index(cohort["id"]), "imaged" in cohort
+    flow, sources = list(description["flow"]), [*exposures, *mediators]
+    for number, (step, path, ids) in enumerate(sources):
         refuse_other_spelling(ids, path, everyone)
         present = cohort["id"].isin(ids)
+        if keeps_unimaged and number >= len(exposures):
+            cohort = cohort.assign(imaged=cohort["imaged"] & present)
+            step, present = f"{step}, and no outcome", cohort["imaged"] | cohort["outcome"].notna()
+        flow.append(flow_row(step, len(cohort), present.sum()))
         cohort = cohort[present]
-        flow.append({"step": step, "removed": int((~present).sum()), "remaining": len(cohort)})
-    if len(cohort) < MIN_PEOPLE_TO_INFER:
+    complete = np.count_nonzero(cohort["outcome"].notna() & cohort.get("imaged", True))
+    if complete < MIN_PEOPLE_TO_INFER:
         counts = dict.fromkeys(_count(str(path), ids) for _, path, ids in sources)
         steps = [
             f"  {row['step']}: {row['removed']:,} removed, {row['remaining']:,} left"
@@ -39,7 +55,7 @@ def join(
         raise MemmError(
             "\n".join(
                 [
-                    f"Only {len(cohort)} people have an outcome, covariates, exposures and "
+                    f"Only {complete} people have an outcome, covariates, exposures and "
                     f"mediators, and {MIN_PEOPLE_TO_INFER} or more are needed.",
                     _count("With an outcome and covariates", everyone),
                     *counts,
@@ -48,7 +64,18 @@ def join(
                 ]
             )
         )
+    if keeps_unimaged:
+        # Those whose scan proved unusable join a group that may lack a covariate which they have.
+        unimaged, terms = ~cohort["imaged"], cohort.filter(regex="^covariate:").columns
+        cohort = cohort.copy()
+        cohort.loc[unimaged, terms[cohort.loc[unimaged, terms].isna().any().to_numpy(bool)]] = (
+            np.nan
+        )
     return cohort.sort_values("id", ignore_index=True), {**description, "flow": flow}
+
+
+def imaged_ids(people: pd.DataFrame) -> pd.Index:
+    return pd.Index(people["id"][people["imaged"]] if "imaged" in people else people["id"])
 
 
 def _count(source: str, ids: pd.Index) -> str:
@@ -56,8 +83,18 @@ def _count(source: str, ids: pd.Index) -> str:
     return f"  {source}: {len(ids):,} people{example}"
 
 
-def write_flow(description: Description, path: PathLike) -> None:
-    write_table(pd.DataFrame(description["flow"])[["step", "removed", "remaining"]], path)
+def write_flow(people: pd.DataFrame, description: Description, path: PathLike) -> None:
+    """The last row always counts the complete people."""
+    rows = list(description["flow"])
+    if "imaged" in people:
+        imaged, measured = people["imaged"], people["outcome"].notna()
+        groups = {
+            "Of those, without the outcome: they inform the path to the mediators": ~measured,
+            "Of those, without mediators: they inform the score and the total effect": ~imaged,
+            "Of those, complete: they inform every path": imaged & measured,
+        }
+        rows += [flow_row(step, members.sum(), members.sum()) for step, members in groups.items()]
+    write_table(pd.DataFrame(rows)[["step", "removed", "remaining"]], path)
 
 
 def join_stages(
@@ -74,13 +111,13 @@ def join_stages(
 ) -> None:
     """Join the workflow's stages into `people`, and gather their warnings in `description`."""
     sources = [
-        (step, path, pd.Index(pd.read_parquet(path, columns=["id"])["id"]))
+        [Source(step, path, pd.Index(pd.read_parquet(path, columns=["id"])["id"]))]
         for step, path in (("No genetic data", exposures), ("No usable imaging data", mediators))
     ]
-    joined, described = join(pd.read_parquet(cohort), read_json(cohort_description), sources)
+    joined, described = join(pd.read_parquet(cohort), read_json(cohort_description), *sources)
     for stage in (exposures_description, mediators_description):
         described["warnings"] += read_json(stage)["warnings"]
     with written_whole(people) as partial:
         joined.to_parquet(partial, index=False)
     write_json(described, description)
-    write_flow(described, flow)
+    write_flow(joined, described, flow)

@@ -1,8 +1,6 @@
 """One method's result folder: summary.json and the tables."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,40 +11,27 @@ from memm._files import FORMAT_VERSION, PathLike, write_json
 from memm._tables import write_table
 from memm.analysis._join import Description
 from memm.model import (
-    CONFIDENCE,
-    Effect,
     InferenceResult,
     Learned,
-    Method,
+    Learner,
     Sample,
+    Solver,
     SplitFit,
     assemble,
-    fit_splits,
-    learn_from_everyone,
-    require_enough_data,
-    uses_logistic,
+    prepared,
 )
+from memm.results import json_number, summary_of
 
 
-@dataclass(frozen=True)
 class Analysis:
     """The data of an analysis, and how one method is to treat them."""
 
-    sample: Sample
-    description: Description
-    method: Method
-    seed: int
-    outcome_type: str
-
-    def __post_init__(self) -> None:
-        require_enough_data(self.sample)
-
-    @property
-    def logistic(self) -> bool:
-        return uses_logistic(self.sample, self.outcome_type)
-
-    def fit_splits(self, splits: range, threads: int) -> list[SplitFit]:
-        return fit_splits(self.sample, self.method, self.logistic, self.seed, splits, threads)
+    def __init__(
+        self, sample: Sample, description: Description, solver: Solver, seed: int, outcome_type: str
+    ) -> None:
+        self.description = description
+        self.outcome, sample = prepared(sample, outcome_type)
+        self.learner = Learner(sample, solver, seed)
 
 
 def write_results(
@@ -58,9 +43,9 @@ def write_results(
     *,
     synthetic: bool,
 ) -> dict[str, Any]:
-    """Fit everyone, pool the splits and write the folder. Annotations have a `name` column."""
-    everyone = learn_from_everyone(analysis.sample, analysis.method, analysis.seed)
-    result = assemble(analysis.sample, analysis.logistic, everyone, fits)
+    """Fit everyone, estimate the shares and write the folder. Annotations have a `name` column."""
+    everyone = analysis.learner.fit_everyone()
+    result = assemble(analysis.learner, analysis.outcome, everyone, fits)
     solution = everyone.solution
     tables = {
         "exposures": _annotated(result.exposures, exposure_annotations),
@@ -105,65 +90,30 @@ def _signed_numbers(column: pd.Series) -> pd.Series:
 def _summary(
     analysis: Analysis, everyone: Learned, result: InferenceResult, synthetic: bool
 ) -> dict[str, Any]:
-    effects = {"total": result.total, "direct": result.direct, "indirect": result.indirect}
-    paths = everyone.paths._asdict()
-    description, groups = analysis.description, analysis.sample.groups
+    paths, solution = everyone.paths._asdict(), everyone.solution
+    description, learner = analysis.description, analysis.learner
+    groups = learner.sample.groups
     return {
         "format_version": FORMAT_VERSION,
         "memm_version": __version__,
         "synthetic": synthetic,
-        "method": analysis.method.name,
-        "n": result.n,
-        "held_out": {
-            "mediation_proportion": _number(result.mediation_proportion),
-            "ci_low": _number(result.interval[0]),
-            "ci_high": _number(result.interval[1]),
-            "p_value": result.p_value,
-            "confidence": CONFIDENCE,
-            "effects": {name: _effect(effect, 1.0) for name, effect in effects.items()},
-            "standardised_effects": {
-                name: _effect(effect, result.outcome_sd) for name, effect in effects.items()
-            },
-            "gene_path_p_value": result.gene_path_p_value,
-            "outcome_path_p_value": result.outcome_path_p_value,
-            "lack_of_fit_p_value": result.lack_of_fit_p_value,
-            "vanishing_correlation": _number(result.vanishing_correlation),
-            "splits": len(result.splits),
-        },
-        "diagnostics": result.diagnostics,
+        "method": learner.solver.name,
+        **summary_of(result),
         "warnings": description["warnings"],
         "in_sample": {
             "note": "Optimistic: the weights were fitted to these same people. Quote held_out.",
-            "mediation_proportion": _number(paths.pop("proportion")),
-            **{name: _number(value) for name, value in paths.items()},
+            "mediation_proportion": json_number(paths.pop("proportion")),
+            **{name: json_number(value) for name, value in paths.items()},
         },
         "outcome": {**description["outcome"], "type": result.outcome_type, "sd": result.outcome_sd},
         "covariates": description["covariates"],
         "group": description["group"],
         "groups": None if groups is None else int(groups.max()) + 1,
-        "exposures": _counts(result.exposures),
-        "mediators": _counts(result.mediators),
         "fit": {
-            "penalties": everyone.solution.penalties,
-            "converged": bool(everyone.solution.converged),
-            "iterations": int(everyone.solution.iterations),
+            "description": learner.solver.describe(solution),
+            "penalties": solution.penalties,
+            "converged": bool(solution.converged),
+            "iterations": int(solution.iterations),
         },
-        "seed": analysis.seed,
+        "seed": learner.seed,
     }
-
-
-def _counts(table: pd.DataFrame) -> dict[str, int]:
-    return {
-        "candidates": len(table),
-        "screened_out": int((table["status"] == "screened out").sum()),
-        "constant": int((table["status"] == "constant").sum()),
-        "selected": int((table["status"] == "selected").sum()),
-    }
-
-
-def _effect(effect: Effect, unit: float) -> dict[str, float | None]:
-    return {name: _number(value / unit) for name, value in effect._asdict().items()}
-
-
-def _number(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

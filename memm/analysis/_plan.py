@@ -1,20 +1,42 @@
 """What the workflow's fitting jobs depend on. The Snakefile imports it, so it stays light."""
 
-from typing import Any
+from typing import Any, TypedDict
 
 from memm.model import SPLITS_PER_ROUND
 
 TABLE_NAMES = ("exposures", "mediators", "splits", "sensitivity", "cross_validation", "history")
 
 
+class InferenceSettings(TypedDict):
+    everyone: bool
+    splits: int
+    outcome_type: str
+
+
+class AdaptiveOptions(TypedDict):
+    lambda_n: float | None
+
+
+class PublishedOptions(TypedDict):
+    penalties: list[float] | None
+    penalty_scale: float
+
+
+class MediationAnalysis(TypedDict):
+    methods: list[str]
+    inference: InferenceSettings
+    adaptive: AdaptiveOptions
+    published: PublishedOptions
+
+
 def fit_settings(settings: dict[str, Any], analysis: str, method: str) -> dict[str, Any]:
-    """Only this method's options, so that changing another's reruns nothing here."""
+    """Only this method's options, so that changing another's reruns nothing here.
+
+    The number of splits is left out too: it decides which jobs there are, not what one does.
+    """
     chosen = settings["analyses"][analysis]
-    return {
-        "method": {"name": method, **chosen[method]},
-        "seed": settings["seed"],
-        "outcome_type": chosen["inference"]["outcome_type"],
-    }
+    inference = {key: value for key, value in chosen["inference"].items() if key != "splits"}
+    return {"method": method, "options": chosen[method], "seed": settings["seed"], **inference}
 
 
 def split_batches(splits: int) -> list[str]:

@@ -11,7 +11,7 @@ from memm.analysis._dataset import load_sample
 from memm.analysis._outputs import Analysis, write_results
 from memm.analysis._plan import splits_in
 from memm.analysis._split_store import read_splits, write_splits
-from memm.model import Method
+from memm.model import solver_named
 
 _logger = logging.getLogger(__name__)
 
@@ -20,8 +20,8 @@ def fit_batch(
     files: Mapping[str, Any], settings: dict[str, Any], batch: str, threads: int, out: PathLike
 ) -> None:
     analysis = _load(files, settings)
-    _logger.info("Fitting splits %s of %d people", batch, len(analysis.sample.y))
-    write_splits(analysis.fit_splits(splits_in(batch), threads), out)
+    _logger.info("Fitting splits %s of %d people", batch, len(analysis.learner.sample.y))
+    write_splits(analysis.learner.fit_splits(splits_in(batch), threads), out)
 
 
 def summarise(
@@ -46,5 +46,5 @@ def summarise(
 def _load(files: Mapping[str, Any], settings: dict[str, Any]) -> Analysis:
     description = read_json(files["description"])
     sample = load_sample(files["people"], description, files["exposures"], files["mediators"])
-    method = Method(**settings["method"])
-    return Analysis(sample, description, method, settings["seed"], settings["outcome_type"])
+    solver = solver_named(settings["method"], **settings["options"])
+    return Analysis(sample, description, solver, settings["seed"], settings["outcome_type"])

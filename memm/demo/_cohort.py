@@ -7,7 +7,7 @@ import numpy as np
 from memm._errors import input_error
 from memm._files import FORMAT_VERSION, PathLike, read_json, shipped, write_json, written_whole
 from memm.demo._genes import draw_blocks, write_genotypes, write_models
-from memm.demo._path import PLANTED_EDGES, PLANTED_PROPORTION, plant_path
+from memm.demo._path import DECOY_EDGES, PLANTED_EDGES, PLANTED_PROPORTION, plant_path
 
 _LOCUS = [(15, start) for start in (78.1, 78.3, 78.5, 78.7, 78.9)]
 _BODY_MASS_BLOCKS = [(4, 3.0), (4, 99.0)]
@@ -48,7 +48,7 @@ def _earlier_seed(folder: Path) -> int | None:
         return None
 
 
-def write_cohort(folder: PathLike, seed: int = 0, people: int = 4000, imaged: int = 800) -> None:
+def write_cohort(folder: PathLike, seed: int = 0, people: int = 15_000, imaged: int = 1200) -> None:
     """Write `folder`/truth.json and `folder`/data, whose README.txt comes last."""
     data = Path(folder) / "data"
     rng = np.random.default_rng(seed)
@@ -62,6 +62,7 @@ def write_cohort(folder: PathLike, seed: int = 0, people: int = 4000, imaged: in
         "seed": seed,
         "exposures": [gene.name for gene in planted],
         "mediators": PLANTED_EDGES,
+        "decoys": DECOY_EDGES,
         "mediation_proportion": PLANTED_PROPORTION,
     }
     write_json(truth, Path(folder) / "truth.json")

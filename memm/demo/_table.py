@@ -20,7 +20,7 @@ def draw_people(ids: Sequence[str], imaged: int, rng: np.random.Generator) -> pd
     people["first_age"] = rng.integers(40, 70, count)
     people["age"] = people["first_age"] + people["imaged"] * rng.integers(6, 12, count)
     people["smoking"] = rng.choice(
-        [_NEVER, _FORMER, _CURRENT, _DECLINED], count, p=[0.08, 0.6, 0.31, 0.01]
+        [_NEVER, _FORMER, _CURRENT, _DECLINED], count, p=[0.44, 0.38, 0.17, 0.01]
     )
     return people
 
@@ -29,6 +29,7 @@ def write_table(
     people: pd.DataFrame,
     cigarettes: np.ndarray,
     body_mass: np.ndarray,
+    depressed: np.ndarray,
     path: Path,
     rng: np.random.Generator,
 ) -> None:
@@ -56,6 +57,8 @@ def write_table(
     table["22000-0.0"] = rng.choice([-2, -1, 1, 2, 3], count)
     table["22006-0.0"] = pd.array(np.where(rng.random(count) < 0.97, 1, np.nan), "Int64")
     table["22021-0.0"] = rng.choice([0, 1], count, p=[0.97, 0.03])
+    table["41270-0.0"] = np.where(rng.random(count) < 0.2, "I10", np.where(depressed, "F329", ""))
+    table["41270-0.1"] = np.where(depressed & (table["41270-0.0"] == "I10"), "F329", "")
     for component in range(1, 11):
         table[f"22009-0.{component}"] = rng.normal(0, 3, count).round(4)
     with written_whole(path) as partial:

@@ -1,4 +1,4 @@
-"""The statistics: arrays in, arrays out, no files."""
+"""The statistics, on arrays alone: the sparse fit, its solvers, and the inference."""
 
 import lazy_loader
 

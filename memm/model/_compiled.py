@@ -20,7 +20,7 @@ _OPTIONS: dict[str, Any] = {
 
 @cache
 def _sources_checksum() -> int:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     return zlib.crc32(b"".join(source for source in sources if b"@compiled" in source))
 
 

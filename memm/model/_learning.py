@@ -1,63 +1,31 @@
-"""Learning the two scores from some of the rows: residualise, screen, tune and fit."""
+"""The sparse fit on some of the people: screen, tune and fit."""
 
-from dataclasses import dataclass
-from numbers import Real
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from memm._errors import MemmError
-from memm.model._adaptive import fit_adaptive
+from memm.model._arrays import Floats, Indices
+from memm.model._blocks import assign_blocks, folds_of_everyone, split_blocks
 from memm.model._moments import (
-    FOLD_COUNT,
-    Floats,
     Folds,
-    Indices,
+    Moments,
     fold_from,
-    folds_of,
-    moments_of,
-    products_of,
+    folds_from,
+    moments_from,
     score_correlations,
 )
-from memm.model._objective import Paths, paths
-from memm.model._published import fit_published
+from memm.model._products import Products
 from memm.model._reproducible import one_blas_thread
-from memm.model._residuals import covariate_basis, standardised_residuals, take
 from memm.model._sample import Sample
 from memm.model._screening import columns_to_keep, screen
-from memm.model._solution import Solution
-from memm.model._splits import deal
+from memm.model.solvers import Paths, Solution, Solver, paths
 
-METHODS = ("adaptive", "published")
 _COPY_CORRELATION = 1 - 1e-10
-
-
-@dataclass(frozen=True)
-class Method:
-    """A fitting method and its options, as `MEMM` documents them."""
-
-    name: str = "adaptive"
-    lambda_n: float | None = None
-    penalties: tuple[float, float, float] | None = None
-    penalty_scale: float = 1.0
-
-    def __post_init__(self) -> None:
-        if self.name not in METHODS:
-            raise MemmError(f"There is no method {self.name!r}. Use 'adaptive' or 'published'.")
-        if self.name == "adaptive" and (self.penalties is not None or self.penalty_scale != 1):
-            raise MemmError("Fixed penalties and their scale need the method 'published'.")
-        if self.name == "published" and self.lambda_n is not None:
-            raise MemmError("For the method 'published', give λn as the third of `penalties`.")
-        if self.penalties is not None and np.shape(self.penalties) != (3,):
-            raise MemmError("`penalties` must be three numbers: λa, λb and λn.")
-        fixed = () if self.penalties is None else self.penalties
-        for value in (self.lambda_n or 0, self.penalty_scale, *fixed):
-            if not (isinstance(value, Real) and 0 <= float(value) < np.inf):
-                raise MemmError(f"Penalties must be numbers of 0 or more, not {value!r}.")
-
-    def solve(self, folds: Folds, rng: np.random.Generator) -> Solution:
-        if self.name == "adaptive":
-            return fit_adaptive(folds, reward=self.lambda_n)
-        return fit_published(folds, rng, penalties=self.penalties, penalty_scale=self.penalty_scale)
 
 
 @dataclass(frozen=True)
@@ -73,122 +41,135 @@ class Score:
     constant: np.ndarray
     has_copy: np.ndarray
 
-    def of(self, matrix: Floats, rows: Indices) -> Floats:
-        selected = np.flatnonzero(self.raw_weights)
-        return take(matrix, rows, selected) @ self.raw_weights[selected]
-
 
 @dataclass(frozen=True)
 class Learned:
-    """Both scores, their in-sample paths, and the exposures ranked by need to adjust for them."""
+    """Both scores, and their in-sample paths."""
 
     exposures: Score
     mediators: Score
     paths: Paths
     solution: Solution
-    exposure_ranking: Indices
 
 
-@dataclass(frozen=True)
-class _Columns:
-    positions: Indices
-    values: Floats
-    scale: Floats
+class SplitFit(NamedTuple):
+    """All that is kept of the fit to one split's training people. It holds nobody's data."""
+
+    exposure_weights: Floats
+    mediator_weights: Floats
+    converged: bool
 
 
-def learn_from_everyone(sample: Sample, method: Method, seed: int) -> Learned:
-    with one_blas_thread():
-        return learn(sample, np.arange(len(sample.y)), method, np.random.default_rng([seed, 0]))
+class Learner:
+    """Reads the rows once, then fits everyone or any split."""
 
+    def __init__(self, sample: Sample, solver: Solver, seed: int) -> None:
+        self.sample, self.solver, self.seed = sample, solver, seed
+        self._rng = np.random.default_rng([seed, 0])
+        self.block_of_person = assign_blocks(sample, self._rng)
+        with one_blas_thread():
+            self.products = Products(sample, self.block_of_person)
+        self.exposure_scale, mediator_scale = np.split(self.products.scale, [sample.X.shape[1]])
+        for kind, scale in (("exposure", self.exposure_scale), ("mediator", mediator_scale)):
+            if not scale.any():
+                raise MemmError(
+                    f"Every {kind} is constant, or explained by the covariates. Give {kind}s that "
+                    "vary."
+                )
 
-def learn(sample: Sample, rows: Indices, method: Method, rng: np.random.Generator) -> Learned:
-    """Nothing outside `rows` is read."""
-    n, m, q = len(rows), sample.X.shape[1], sample.M.shape[1]
-    basis = covariate_basis(sample.covariates[rows])
-    y = standardised_residuals(sample.y[rows, None], basis)[0][:, 0]
-    if 2 * basis.shape[1] > n or not y.any():
-        raise MemmError(
-            f"The covariates ({basis.shape[1] - 1} terms) leave too little of the outcome to "
-            f"explain in {n} people. Use fewer, and check that the outcome is not among them."
+    def fit_everyone(self) -> Learned:
+        with one_blas_thread():
+            return self._learn(folds_of_everyone(), deepcopy(self._rng))
+
+    def fit_splits(self, splits: Iterable[int], threads: int = 1) -> list[SplitFit]:
+        with one_blas_thread():
+            if threads == 1:
+                return [self._fit_split(split) for split in splits]
+            # The solvers and BLAS release the interpreter lock, and threads share the data.
+            with ThreadPoolExecutor(threads) as pool:
+                return list(pool.map(self._fit_split, splits))
+
+    def _fit_split(self, split: int) -> SplitFit:
+        folds, _ = split_blocks(self.seed, split)
+        learned = self._learn(folds, np.random.default_rng([self.seed, 2, split]))
+        weights = learned.exposures.weights, learned.mediators.weights
+        return SplitFit(*weights, learned.solution.converged)
+
+    def _learn(self, blocks_by_fold: Indices, rng: np.random.Generator) -> Learned:
+        blocks = blocks_by_fold.ravel()
+        columns, folds = self._folds(blocks_by_fold)
+        moments = folds.everyone
+        self._refuse_copies(moments, columns)
+        solution = self.solver.solve(folds, rng)
+        exposures, mediators = np.split(columns, [len(solution.a)])
+        m, q = self.products.m, self.products.q
+        if np.count_nonzero(self.exposure_scale) == 1:
+            # One exposure is its own score, even if it lowers the outcome.
+            sign = np.sign(solution.a.sum())
+            solution = replace(solution, a=sign * solution.a + 0.0, b=sign * solution.b + 0.0)
+        return Learned(
+            self._score(blocks, exposures, solution.a, slice(0, m)),
+            self._score(blocks, mediators, solution.b, slice(m, m + q)),
+            paths(*score_correlations(moments, solution.a, solution.b)),
+            solution,
         )
-    groups = None if sample.groups is None else sample.groups[rows]
-    fold_of_row = deal(n, groups, FOLD_COUNT, rng)
-    sizes = columns_to_keep(m, n), columns_to_keep(q, n)
-    screened = sizes != (m, q)
 
-    def columns_for(seen: Indices) -> tuple[_Columns, _Columns]:
-        kept = screen(sample, seen, *sizes) if screened else (np.arange(m), np.arange(q))
-        return (
-            _Columns(kept[0], *standardised_residuals(take(sample.X, rows, kept[0]), basis)),
-            _Columns(kept[1], *standardised_residuals(take(sample.M, rows, kept[1]), basis)),
-        )
-
-    X, M = columns_for(rows)
-    if screened:
+    def _folds(self, blocks_by_fold: Indices) -> tuple[Indices, Folds]:
+        products, blocks = self.products, blocks_by_fold.ravel()
+        n, share = products.count(blocks), products.complete_share
+        m, q = columns_to_keep(products.m, n), columns_to_keep(products.q, n)
+        if (m, q) == (products.m, products.q):
+            columns = np.arange(m + q)
+            parts = [products.matrix(fold, columns) for fold in blocks_by_fold]
+            return columns, folds_from(parts, m, share)
         # Each fold screens for itself, or its error would favour columns that fit by chance.
-        folds = Folds(moments_of(X.values, M.values, y), [])
-        for test in (fold_of_row == fold for fold in range(FOLD_COUNT)):
-            x, mediators = (block.values for block in columns_for(rows[~test]))
-            train, left_out = (products_of(x[p], mediators[p], y[p]) for p in (~test, test))
-            folds.folds.append(fold_from(train, left_out, sizes[0]))
-    else:
-        folds = folds_of(X.values, M.values, y, fold_of_row)
-    _refuse_degenerate(sample, folds, X, M)
+        folds = []
+        for test in blocks_by_fold:
+            train = np.setdiff1d(blocks, test)
+            own = screen(products, train, m, q)
+            folds.append(
+                fold_from(products.matrix(train, own), products.matrix(test, own), m, share)
+            )
+        columns = screen(products, blocks, m, q)
+        return columns, Folds(moments_from(products.matrix(blocks, columns), m, share), folds)
 
-    solution = method.solve(folds, rng)
-    moments = folds.everyone
-    relevance = np.maximum(abs(moments.xy), abs(moments.xm @ solution.b)) + (solution.a != 0)
-    return Learned(
-        _score(X, solution.a, m),
-        _score(M, solution.b, q),
-        paths(*score_correlations(moments, solution.a, solution.b)),
-        solution,
-        X.positions[np.argsort(-relevance.round(8), kind="stable")],
-    )
+    def _refuse_copies(self, moments: Moments, columns: Indices) -> None:
+        m = len(moments.xy)
 
+        def named(index: np.intp) -> str:
+            names = self.sample.exposure_names + self.sample.mediator_names
+            return f"{'exposure' if index < m else 'mediator'} {names[columns[index]]!r}"
 
-def _refuse_degenerate(sample: Sample, folds: Folds, X: _Columns, M: _Columns) -> None:
-    for kind, block in (("exposure", X), ("mediator", M)):
-        if not block.scale.any():
+        with_outcome = np.append(moments.xy, moments.my)
+        copies = [(named(j), "outcome") for j in np.flatnonzero(_is_copy(with_outcome))]
+        copies += [(named(j), named(m + k)) for j, k in np.argwhere(_is_copy(moments.xm))]
+        if copies:
             raise MemmError(
-                f"Every {kind} is constant, or explained by the covariates. Give {kind}s that vary."
+                "The {} is a copy of the {}. Give each variable one role.".format(*copies[0])
             )
 
-    def exposure(index: np.intp) -> str:
-        return f"exposure {sample.exposure_names[X.positions[index]]!r}"
+    def _score(self, blocks: Indices, columns: Indices, fitted: Floats, place: slice) -> Score:
+        """Put weights in their original columns. Copies cannot be told apart, so they share one."""
+        selected = np.flatnonzero(fitted)
+        correlations = self.products.correlations(blocks, columns[selected], columns)
+        copies = np.sign(correlations) * _is_copy(correlations)
+        counts = abs(copies).sum(axis=1)
+        weights = (fitted[selected] / np.maximum(counts, 1)) @ copies + 0.0
+        scale = self.products.scale
 
-    def mediator(index: np.intp) -> str:
-        return f"mediator {sample.mediator_names[M.positions[index]]!r}"
+        def placed(values: np.ndarray) -> np.ndarray:
+            full = np.zeros(len(scale), values.dtype)
+            full[columns] = values
+            return full[place]
 
-    moments = folds.everyone
-    copies = [
-        *((exposure(j), "outcome") for j in np.flatnonzero(abs(moments.xy) > _COPY_CORRELATION)),
-        *((mediator(k), "outcome") for k in np.flatnonzero(abs(moments.my) > _COPY_CORRELATION)),
-        *((exposure(j), mediator(k)) for j, k in np.argwhere(abs(moments.xm) > _COPY_CORRELATION)),
-    ]
-    if copies:
-        raise MemmError(
-            "The {} is a copy of the {}. Give each variable one role.".format(*copies[0])
+        return Score(
+            placed(weights),
+            placed(weights * scale[columns]),
+            placed(np.ones(len(weights), bool)),
+            placed(scale[columns] == 0),
+            placed(copies[counts > 1].any(axis=0)),
         )
 
 
-def _score(block: _Columns, fitted: Floats, width: int) -> Score:
-    """Place weights by their original columns. Copies cannot be told apart, so they share one."""
-    selected = np.flatnonzero(fitted)
-    correlations = block.values[:, selected].T @ block.values / len(block.values)
-    copies = np.sign(correlations) * (abs(correlations) > _COPY_CORRELATION)
-    counts = abs(copies).sum(axis=1)
-    weights = (fitted[selected] / np.maximum(counts, 1)) @ copies + 0.0
-
-    def placed(values: np.ndarray) -> np.ndarray:
-        full = np.zeros(width, values.dtype)
-        full[block.positions] = values
-        return full
-
-    return Score(
-        placed(weights),
-        placed(weights * block.scale),
-        placed(np.ones(len(weights), bool)),
-        placed(block.scale == 0),
-        placed(copies[counts > 1].any(axis=0)),
-    )
+def _is_copy(correlations: Floats) -> np.ndarray:
+    return abs(correlations) > _COPY_CORRELATION

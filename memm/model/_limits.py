@@ -3,7 +3,8 @@
 MIN_PEOPLE_TO_FIT = 20
 MIN_PEOPLE_TO_INFER = 60
 DEFAULT_SPLITS = 12
+DEFAULT_CONFIDENCE = 0.95
 
-# Each round of splits holds every person out once. Three quarters learn: with fewer, noisy
-# scores understate the proportion at the nicotine study's size, and with more the test loses power.
+# Each round of splits holds every person out once. Three quarters select: with fewer, weak
+# mediators are missed, and with more the held-out people are too few to adjust for the rest.
 SPLITS_PER_ROUND = 4

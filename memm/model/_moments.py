@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from memm.model._arrays import Floats, Indices
 from memm.model._compiled import compiled
-
-Floats = NDArray[np.floating]
-Indices = NDArray[np.intp]
 
 FOLD_COUNT = 5
 _DUPLICATE_CORRELATION = 1 - 1e-10
@@ -21,6 +18,7 @@ class Moments(NamedTuple):
 
     A constant column, or a copy of an earlier one in its block, is correlated with nothing.
     No solver then selects it, and rounding cannot decide between copies.
+    `n` people inform the correlations with exposures, and `n_complete` those of m with y.
     """
 
     xx: Floats
@@ -29,6 +27,7 @@ class Moments(NamedTuple):
     xy: Floats
     my: Floats
     n: int
+    n_complete: int
 
 
 class Fold(NamedTuple):
@@ -61,27 +60,31 @@ def moments_of(X: Floats, M: Floats, y: Floats) -> Moments:
     return moments_from(products_of(X, M, y), X.shape[1])
 
 
-def moments_from(products: Floats, exposure_count: int) -> Moments:
-    return _standardise(products, exposure_count)[0]
+def moments_from(products: Floats, exposure_count: int, complete_share: float = 1.0) -> Moments:
+    return _standardise(products, exposure_count, complete_share)[0]
 
 
-def fold_from(train_products: Floats, test_products: Floats, exposure_count: int) -> Fold:
-    train, mean, scale = _standardise(train_products, exposure_count)
-    return Fold(train, test_products, mean, scale)
+def fold_from(train: Floats, test: Floats, exposure_count: int, complete_share: float) -> Fold:
+    moments, mean, scale = _standardise(train, exposure_count, complete_share)
+    return Fold(moments, test, mean, scale)
 
 
 def folds_of(X: Floats, M: Floats, y: Floats, fold_of_row: Indices) -> Folds:
-    """Pass over the rows once: a fold's training products are the total less its own."""
-    parts = [
-        products_of(X[rows], M[rows], y[rows])
-        for rows in (fold_of_row == fold for fold in np.unique(fold_of_row))
-    ]
+    in_fold = (fold_of_row == fold for fold in np.unique(fold_of_row))
+    return folds_from([products_of(X[rows], M[rows], y[rows]) for rows in in_fold], X.shape[1])
+
+
+def folds_from(parts: list[Floats], exposure_count: int, complete_share: float = 1.0) -> Folds:
+    """A fold's training products are the total less its own."""
     total = parts[0].copy()
     for part in parts[1:]:
         total += part
     scratch = np.empty_like(total)
-    folds = [fold_from(np.subtract(total, part, out=scratch), part, X.shape[1]) for part in parts]
-    return Folds(moments_from(total, X.shape[1]), folds)
+    folds = [
+        fold_from(np.subtract(total, part, out=scratch), part, exposure_count, complete_share)
+        for part in parts
+    ]
+    return Folds(moments_from(total, exposure_count, complete_share), folds)
 
 
 @compiled
@@ -118,7 +121,7 @@ def _correlations_without_copies(
     return block
 
 
-def _standardise(products: Floats, m: int) -> tuple[Moments, Floats, Floats]:
+def _standardise(products: Floats, m: int, complete_share: float) -> tuple[Moments, Floats, Floats]:
     """Return the correlations, the means and the reciprocal SDs."""
     n = products[-1, -1]
     outcome = len(products) - 2
@@ -131,7 +134,8 @@ def _standardise(products: Floats, m: int) -> tuple[Moments, Floats, Floats]:
     mm = _correlations_without_copies(products, mean, scale, m, outcome)
     xm = _scaled_block(products, mean, scale, 0, m, m, outcome)
     with_outcome = _scaled_block(products, mean, scale, outcome, outcome + 1, 0, outcome)[0]
-    return Moments(xx, mm, xm, with_outcome[:m], with_outcome[m:], round(n)), mean, scale
+    sizes = round(n), max(round(n * complete_share), 4)
+    return Moments(xx, mm, xm, with_outcome[:m], with_outcome[m:], *sizes), mean, scale
 
 
 @compiled

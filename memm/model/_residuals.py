@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from memm.model._moments import Floats, Indices
+from memm.model._arrays import Floats, Indices
 
-_BLOCK_VALUES = 2_000_000
-_CACHED_VALUES = 65_536
+_CHUNK_VALUES = 4_000_000
+# Residuals of up to this many values are kept. More are computed again, piece by piece.
+_KEPT_VALUES = 50_000_000
+_CACHED_VALUES = 262_144
 _NEGLIGIBLE = 1e-9
 
 
@@ -20,6 +22,8 @@ def covariate_basis(covariates: Floats) -> Floats:
 
 def extended_basis(basis: Floats, columns: Floats) -> Floats:
     """Add to `basis` the directions of `columns` that it does not span yet."""
+    if not columns.shape[1]:
+        return basis
     rest, _ = standardised_residuals(columns, basis)
     values, vectors = np.linalg.eigh(rest.T @ rest)
     kept = values > _NEGLIGIBLE * len(rest)
@@ -36,28 +40,78 @@ def standardised_residuals(columns: Floats, basis: Floats) -> tuple[Floats, Floa
     A column that is constant, or that the basis explains, becomes zeros with factor 0.
     """
     rest = columns - columns[:1].astype(float)  # exact for constants, whatever their size
-    size = np.einsum("ij,ij->j", rest, rest)
     slopes = basis.T @ rest
-    height = max(1, _CACHED_VALUES // max(1, rest.shape[1]))
-    for start in range(0, len(rest), height):  # fitted values for all rows would double the memory
-        rest[start : start + height] -= basis[start : start + height].dot(slopes)
+    for rows in chunks(len(rest), rest.shape[1], values=_CACHED_VALUES):  # or memory would double
+        rest[rows] -= basis[rows] @ slopes
     squares = np.einsum("ij,ij->j", rest, rest)
+    size = squares + np.einsum("ij,ij->j", slopes, slopes)
     varies = squares > _NEGLIGIBLE**1.5 * size
     scale = varies * np.sqrt(len(rest) / np.where(varies, squares, 1.0))
     rest *= scale
     return rest, scale
 
 
-def standardised_blocks(
-    matrix: Floats, rows: Indices, basis: Floats
-) -> Iterator[tuple[slice, Floats]]:
-    """Residualise a wide matrix a few columns at a time, so that it is never copied whole."""
-    width = max(64, _BLOCK_VALUES // len(rows))
-    for start in range(0, matrix.shape[1], width):
-        columns = slice(start, start + width)
-        yield columns, standardised_residuals(matrix[:, columns][rows], basis)[0]
+def chunks(
+    length: int, breadth: int, at_least: int = 64, values: int = _CHUNK_VALUES
+) -> Iterator[slice]:
+    """Cut one axis of a matrix into pieces that are cheap to copy."""
+    step = max(at_least, values // max(breadth, 1))
+    return (slice(start, start + step) for start in range(0, length, step))
 
 
-def take(matrix: Floats, rows: Indices, columns: Indices) -> Floats:
-    """Copy the given rows of the given ascending columns."""
-    return matrix[rows] if len(columns) == matrix.shape[1] else matrix[np.ix_(rows, columns)]
+def rows_times(matrix: Floats, rows: Indices, weights: Floats) -> Floats:
+    """matrix[rows] @ weights, without copying the matrix whole."""
+    return np.concatenate([matrix[rows[c]] @ weights for c in chunks(len(rows), matrix.shape[1])])
+
+
+def times_rows(vectors: Floats, matrix: Floats, rows: Indices) -> Floats:
+    """vectors.T @ matrix[rows], without copying the matrix whole."""
+    total = np.zeros((*vectors.shape[1:], matrix.shape[1]))
+    for chunk in chunks(len(rows), matrix.shape[1]):
+        total += vectors[chunk].T @ matrix[rows[chunk]]
+    return total
+
+
+class Residuals:
+    """The standardised residuals of some rows of a matrix that may be too large to copy."""
+
+    def __init__(self, matrix: Floats, rows: Indices, basis: Floats) -> None:
+        self.shape = len(rows), matrix.shape[1]
+        self._matrix, self._rows, self._basis = matrix, rows, basis
+        self._kept = None
+        if len(rows) * matrix.shape[1] <= _KEPT_VALUES:
+            whole = len(rows) == len(matrix)
+            self._kept, self.scale = standardised_residuals(
+                matrix if whole else matrix[rows], basis
+            )
+            return
+        self._origin = matrix[rows[0]].astype(float)
+        self._slopes = np.empty((basis.shape[1], matrix.shape[1]))
+        self.scale = np.empty(matrix.shape[1])
+        for columns in chunks(*self.shape[::-1]):
+            block = matrix[:, columns][rows]
+            self._slopes[:, columns] = basis.T @ (block - self._origin[columns])
+            self.scale[columns] = standardised_residuals(block, basis)[1]
+
+    def take(self, rows: Indices | slice, columns: Indices | slice = slice(None)) -> Floats:
+        if self._kept is not None:
+            return take(self._kept, rows, columns)
+        block = take(self._matrix, self._rows[rows], columns) - self._origin[columns]
+        block -= self._basis[rows] @ self._slopes[:, columns]
+        block *= self.scale[columns]
+        return block
+
+    def times(self, weights: Floats) -> Floats:
+        return np.concatenate([self.take(rows) @ weights for rows in chunks(*self.shape)])
+
+    def transposed_times(self, vectors: Floats) -> Floats:
+        total = np.zeros((self.shape[1], *vectors.shape[1:]))
+        for rows in chunks(*self.shape):
+            total += self.take(rows).T @ vectors[rows]
+        return total
+
+
+def take(matrix: Floats, rows: Indices | slice, columns: Indices | slice) -> Floats:
+    if isinstance(rows, slice) or isinstance(columns, slice):
+        return matrix[rows, columns]
+    return matrix[np.ix_(rows, columns)]

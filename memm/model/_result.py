@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from memm.model._summary import Summary, summary_of
+
 
 class Effect(NamedTuple):
-    """An estimate and its 95% interval."""
+    """An estimate and its interval."""
 
     estimate: float
     ci_low: float
@@ -18,41 +20,78 @@ class Effect(NamedTuple):
         return self.ci_low > 0 or self.ci_high < 0
 
 
+class Share(NamedTuple):
+    """The part of the gene score's effect that runs through one set of mediators.
+
+    Attributes
+    ----------
+    proportion, total, direct, indirect : Effect
+    p_value : float
+        For the indirect effect being 0.
+    """
+
+    proportion: Effect
+    p_value: float
+    total: Effect
+    direct: Effect
+    indirect: Effect
+
+
 @dataclass(frozen=True, kw_only=True)
 class InferenceResult:
-    """Held-out effects, tests and diagnostics.
+    """How much is mediated, with tests and diagnostics. `summary()` puts it in words.
 
     Attributes
     ----------
     mediation_proportion : float
-        Indirect over total effect, not clipped. NaN when the total cannot be told from 0.
+        The headline: indirect over total effect, not clipped. NaN when the total cannot be
+        told from 0.
     interval : (float, float)
-        Its 95% interval, which is (-inf, inf) in that case.
+        Its interval, which is (-inf, inf) in that case.
     p_value : float
-        For mediation: both the gene → mediator and the mediator → outcome path are needed.
-    gene_path_p_value, outcome_path_p_value, lack_of_fit_p_value : float
-        For each path alone, and for the one-direction model.
+        For the headline's indirect effect being 0.
     total, direct, indirect : Effect
-        In the outcome's units per SD of the gene score; risk differences if it is binary.
-    outcome_sd : float
-        The outcome's SD given the covariates. Divide an effect by it to standardise it.
-    outcome_type : {"continuous", "binary"}
-        How the outcome was modelled.
+        The headline's, in the outcome's units per SD of the gene score; risk differences if it
+        is binary. One exposure is its own score. Several form the score that raises the outcome.
+    headline : {"all", "selected"}
+        Which share the headline is, by a rule fixed in advance.
+    through_all, through_selected : Share
+        The share through all candidate mediators, and that through the selected ones.
+    complete_people : Share or None
+        With `everyone`: the share through all candidates, from the complete people alone.
+    agreement_p_values : dict
+        With `everyone`: tests that the `gene_path` and the `total_effect` are the same in the
+        complete people and the others.
+    gene_path_p_value, outcome_path_p_value : float
+        For any mediator having that path.
+    lack_of_fit_p_value : float
+        For every exposure having the same proportion mediated.
     diagnostics : dict
         Warnings in plain words, by a stable code. Read them before quoting a number.
     in_sample_proportion : float
-        The proportion in the people whom the weights were fitted to. It is optimistic.
+        That of the sparse scores, in the people whom they were fitted to. It is optimistic.
     exposures, mediators : DataFrame
-        A row per column given: its weight in the fit to everyone, its selection frequency
-        across splits and, for a mediator, its own two paths and share of the indirect effect.
+        A row per column given: its weight in the sparse fit, and how many splits selected it.
+        An exposure also has its weight in the gene score, and a mediator its own two paths.
+    selection_overlap : float
+        How much of one split's mediator weight another split selects too, on average.
     sensitivity : DataFrame
         The indirect effect against the residual correlation that confounding would cause.
     vanishing_correlation : float
         The residual correlation at which the indirect effect is 0.
     splits : DataFrame
         A row per split.
+    outcome_sd : float
+        The outcome's SD given the covariates. Divide an effect by it to standardise it.
+    outcome_type : {"continuous", "binary"}
+    estimator : {"least squares", "debiased ridge", "partial adjustment"}
+        How the outcome was regressed on all candidates.
+    confidence : float
+        The level of the intervals.
     n : int
-        The number of people.
+        The number of people with both mediators and the outcome.
+    people : dict
+        The numbers of `complete`, `scan_only` and `outcome_only` people.
     """
 
     mediation_proportion: float
@@ -74,3 +113,20 @@ class InferenceResult:
     mediators: pd.DataFrame = field(repr=False)
     sensitivity: pd.DataFrame = field(repr=False)
     splits: pd.DataFrame = field(repr=False)
+    # Results pickled in format 1 lack the rest, and find these defaults on the class.
+    confidence: float = 0.95
+    headline: str = "selected"
+    through_all: Share | None = field(default=None, repr=False)
+    through_selected: Share | None = field(default=None, repr=False)
+    complete_people: Share | None = field(default=None, repr=False)
+    agreement_p_values: dict[str, float] | None = None
+    people: dict[str, int] | None = None
+    selection_overlap: float = float("nan")
+    estimator: str | None = None
+
+    def summary(self) -> Summary:
+        """The answer, both shares and the diagnostics, as text that prints plainly."""
+        return summary_of(self)
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()

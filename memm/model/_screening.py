@@ -7,16 +7,11 @@ that is left goes to the best of the rest, so that a weak, widespread path is no
 import numpy as np
 from scipy.special import ndtri
 
+from memm.model._arrays import Floats, Indices
 from memm.model._compiled import compiled
-from memm.model._evidence import best_of_many_z, correlation_z, mediator_strength
-from memm.model._moments import Floats, Indices
-from memm.model._residuals import (
-    covariate_basis,
-    standardised_blocks,
-    standardised_residuals,
-    take,
-)
-from memm.model._sample import Sample
+from memm.model._products import Products
+from memm.model._residuals import chunks
+from memm.model.solvers import best_of_many_z, correlation_z, mediator_strength
 
 MAX_COLUMNS = 1000
 _PAIR_Z = -float(ndtri(1e-5 / 2))
@@ -34,20 +29,19 @@ def columns_to_keep(columns: int, n: int) -> int:
     return int(np.clip(2 * n / np.log(n), 100, MAX_COLUMNS))
 
 
-def screen(sample: Sample, rows: Indices, m_kept: int, q_kept: int) -> tuple[Indices, Indices]:
-    """Choose columns from these rows alone. The positions returned ascend."""
-    n, m, q = len(rows), sample.X.shape[1], sample.M.shape[1]
-    basis = covariate_basis(sample.covariates[rows])
-    X = standardised_residuals(sample.X[rows], basis)[0]
-    y = standardised_residuals(sample.y[rows, None], basis)[0][:, 0]
-    xy = X.T @ y / n
-    scores = np.column_stack([_pilot_score(X, xy), y])
+def screen(products: Products, blocks: Indices, m_kept: int, q_kept: int) -> Indices:
+    """Choose columns from these blocks of people alone, numbered as in `products`, ascending."""
+    n, m, q = products.count(blocks), products.m, products.q
+    exposures, mediators = np.arange(m), np.arange(m, m + q)
+    xy, my = np.split(products.outcome_correlations(blocks), [m])
+    pilot = _pilot_weights(products, blocks, xy)
 
-    with_scores, best_of_mediator, best_of_exposure = np.empty((2, q)), np.empty(q), np.zeros(m)
+    with_pilot, best_of_mediator, best_of_exposure = np.empty(q), np.empty(q), np.zeros(m)
     pairs, strengths = np.empty((0, 2), np.intp), np.empty(0)
-    for columns, block in standardised_blocks(sample.M, rows, basis):
-        with_scores[:, columns] = scores.T @ block / n
-        correlations = abs(X.T @ block) / n
+    for columns in chunks(q, m):
+        correlations = products.correlations(blocks, exposures, mediators[columns])
+        with_pilot[columns] = pilot @ correlations
+        correlations = abs(correlations)
         best_of_mediator[columns] = correlations.max(axis=0)
         best_of_exposure = np.maximum(best_of_exposure, correlations.max(axis=1))
         found = correlations > np.tanh(_PAIR_Z / np.sqrt(n - 3))
@@ -55,15 +49,17 @@ def screen(sample: Sample, rows: Indices, m_kept: int, q_kept: int) -> tuple[Ind
         strengths = np.append(strengths, correlations[found])
         strongest = _ranked(strengths)[:_MAX_PAIRS]
         pairs, strengths = pairs[strongest], strengths[strongest]
-    pairs = pairs[_surviving(sample, rows, basis, X, pairs)]
+    members, ends = np.unique(pairs + np.array([0, m]), return_inverse=True)
+    pairs = pairs[_prune(products.correlations(blocks, members, members), ends, n)]
 
-    gene_z, outcome_z = abs(correlation_z(with_scores, n))
-    gene_z = np.maximum(gene_z, best_of_many_z(correlation_z(best_of_mediator, n), m))
+    outcome_z = abs(correlation_z(my, max(round(n * products.complete_share), 4)))
+    gene_z = best_of_many_z(correlation_z(best_of_mediator, n), m)
+    gene_z = np.maximum(gene_z, abs(correlation_z(with_pilot, n)))
     direct_z = abs(correlation_z(xy, n))
     exposure_z = np.hypot(direct_z, best_of_many_z(correlation_z(best_of_exposure, n), q))
-    return (
+    return np.append(
         _best(exposure_z, np.append(pairs[:, 0], np.flatnonzero(direct_z > _PAIR_Z)), m_kept),
-        _best(mediator_strength(gene_z, outcome_z), pairs[:, 1], q_kept),
+        m + _best(mediator_strength(gene_z, outcome_z), pairs[:, 1], q_kept),
     )
 
 
@@ -78,22 +74,13 @@ def _best(scores: Floats, favoured: Indices, count: int) -> Indices:
     return np.sort(ranking[:count])
 
 
-def _pilot_score(X: Floats, xy: Floats) -> Floats:
-    top = _ranked(abs(xy))[:_PILOT_EXPOSURES]
-    gram = X[:, top].T @ X[:, top] / len(X)
-    score = X[:, top] @ np.linalg.solve(gram + 0.1 * np.eye(len(top)), xy[top])
-    return score / (score.std() or 1.0)
-
-
-def _surviving(
-    sample: Sample, rows: Indices, basis: Floats, X: Floats, pairs: Indices
-) -> np.ndarray:
-    exposures, of_exposure = np.unique(pairs[:, 0], return_inverse=True)
-    mediators, of_mediator = np.unique(pairs[:, 1], return_inverse=True)
-    M = standardised_residuals(take(sample.M, rows, mediators), basis)[0]
-    members = np.hstack([X[:, exposures], M])
-    ends = np.column_stack([of_exposure, of_mediator + len(exposures)])
-    return _prune(members.T @ members / len(rows), ends, len(rows))
+def _pilot_weights(products: Products, blocks: Indices, xy: Floats) -> Floats:
+    """A rough gene score of unit variance, from the exposures closest to the outcome."""
+    top = np.sort(_ranked(abs(xy))[:_PILOT_EXPOSURES])
+    gram = products.correlations(blocks, top, top)
+    weights = np.zeros(len(xy))
+    weights[top] = np.linalg.solve(gram + 0.1 * np.eye(len(top)), xy[top])
+    return weights / (np.sqrt(weights[top] @ gram @ weights[top]) or 1.0)
 
 
 @compiled

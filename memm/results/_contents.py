@@ -45,21 +45,27 @@ class Stages:
 
 
 @dataclass(frozen=True)
-class Contents:
-    """Nothing here that reaches the page is about one person. The first fit leads."""
+class Findings:
+    """Each method's results, and what to call their parts. The first fit leads."""
 
-    name: str | None
     terms: Terms
     fits: list[Fit]
+
+    @property
+    def leading(self) -> Fit:
+        return self.fits[0]
+
+
+@dataclass(frozen=True)
+class Contents(Findings):
+    """Nothing here that reaches the page is about one person."""
+
+    name: str | None
     cohort: dict[str, Any]
     exposure_correlations: Correlations
     mediator_correlations: Correlations
     fingerprints: list[Fingerprint] = field(default_factory=list)
     stages: Stages | None = None
-
-    @property
-    def leading(self) -> Fit:
-        return self.fits[0]
 
     @property
     def synthetic(self) -> bool:

@@ -3,36 +3,11 @@
 import platform
 from importlib.metadata import PackageNotFoundError, version
 
-from memm.results._contents import Contents, Fit, Stages
-from memm.results._words import TRAINING_SHARE, Terms, counted, joined
+from memm._tables import joined
+from memm.model import OUTCOMES
+from memm.results._contents import Contents, Stages
+from memm.results._words import TRAINING_SHARE, Summary, Terms, counted, informing, uses_everyone
 
-_REFERENCES = {
-    "Abraham et al. 2014": "Abraham A, et al. (2014). Machine learning for neuroimaging with "
-    "scikit-learn. Frontiers in Neuroinformatics 8:14.",
-    "Barbeira et al. 2018": "Barbeira AN, et al. (2018). Exploring the phenotypic consequences of "
-    "tissue specific gene expression variation inferred from GWAS summary statistics. Nature "
-    "Communications 9:1825.",
-    "Barbeira et al. 2019": "Barbeira AN, et al. (2019). Integrating predicted transcriptome from "
-    "multiple tissues improves association detection. PLoS Genetics 15:e1007889.",
-    "Fieller 1954": "Fieller EC (1954). Some problems in interval estimation. Journal of the Royal "
-    "Statistical Society B 16:175–185.",
-    "Firth 1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika "
-    "80:27–38.",
-    "Gamazon et al. 2015": "Gamazon ER, et al. (2015). A gene-based association method for mapping "
-    "traits using reference transcriptome data. Nature Genetics 47:1091–1098.",
-    "Imai, Keele and Yamamoto 2010": "Imai K, Keele L, Yamamoto T (2010). Identification, "
-    "inference and sensitivity analysis for causal mediation effects. Statistical Science "
-    "25:51–71.",
-    "Mölder et al. 2021": "Mölder F, et al. (2021). Sustainable data analysis with Snakemake. "
-    "F1000Research 10:33.",
-    "Rüger 1978": "Rüger B (1978). Das maximale Signifikanzniveau des Tests „Lehne H0 ab, wenn k "
-    "unter n gegebenen Tests zur Ablehnung führen“. Metrika 25:171–178.",
-    "Wang, Slud and Ma": "Wang N, Slud EV, Ma T. A novel multi-exposure-to-multi-mediator "
-    "mediation model for imaging genetic study of brain disorders.",
-    "Zou 2006": "Zou H (2006). The adaptive lasso and its oracle properties. Journal of the "
-    "American Statistical Association 101:1418–1429.",
-}
-_SYMBOLS = {"lambda_a": "λa", "lambda_b": "λb", "lambda_n": "λn", "w_m": "wM"}
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib")
 _WORKFLOW_LIBRARIES = ("snakemake", "statsmodels", "nilearn", "nibabel")
 
@@ -46,14 +21,10 @@ def methods_paragraphs(contents: Contents) -> list[str]:
             else ()
         ),
         _model(contents),
-        _inference(contents.leading, contents.terms),
+        _all_candidates(contents.leading.summary, contents.terms),
+        _selected(contents.leading.summary, contents.terms),
     ]
     return [" ".join(paragraph.split()) for paragraph in paragraphs]
-
-
-def references_in(paragraphs: list[str]) -> list[str]:
-    text = " ".join(paragraphs)
-    return [reference for citation, reference in _REFERENCES.items() if citation in text]
 
 
 def software_versions(contents: Contents) -> str:
@@ -69,18 +40,14 @@ def software_versions(contents: Contents) -> str:
     return ", ".join(versions)
 
 
-def penalties_text(fit: Fit) -> str:
-    penalties = fit.summary["fit"]["penalties"]
-    return ", ".join(f"{_SYMBOLS[k]} = {v:.3g}" for k, v in penalties.items() if k in _SYMBOLS)
-
-
 def _sample(contents: Contents) -> str:
     summary = contents.leading.summary
     notice = "All data were synthetic." if contents.synthetic else ""
     engine = ", run by Snakemake (Mölder et al. 2021)" if contents.stages else ""
     return (
-        f"{notice} We analysed {summary['n']:,} participants with memm {summary['memm_version']}"
-        f"{engine}, with the random seed {summary['seed']}. {contents.cohort['methods']}"
+        f"{notice} We analysed {sum(summary['people'].values()):,} participants with memm "
+        f"{summary['memm_version']}{engine}, with the random seed {summary['seed']}. "
+        f"{contents.cohort['methods']} {_who_informed_what(summary, contents.terms)}"
     )
 
 
@@ -89,8 +56,7 @@ def _stage_paragraphs(stages: Stages, covariates: list[str]) -> list[str]:
     twas_cohort = stages.twas_cohort if stages.genetics["genes"]["tested"] else None
     if twas_cohort and (own := twas_cohort["covariates"]) != covariates:
         genetics += f" The TWAS was adjusted for {joined(own) or 'no covariate'}."
-    imaging = stages.imaging["methods"].replace("(nilearn)", "(nilearn; Abraham et al. 2014)", 1)
-    return [genetics, imaging]
+    return [genetics, stages.imaging["methods"]]
 
 
 def _model(contents: Contents) -> str:
@@ -111,62 +77,59 @@ def _model(contents: Contents) -> str:
         sentences.append(f"Screening by correlation first kept {joined(screened)}.")
     for fit in contents.fits:
         opening = "Weights were" if fit is contents.leading else "For comparison, they were also"
-        sentences.append(f"{opening} learned by {_fitting(fit)}.")
+        sentences.append(f"{opening} learned by {fit.summary['fit']['description']}.")
     return " ".join(sentences)
 
 
-def _fitting(fit: Fit) -> str:
-    chosen = f"(in the whole sample, {penalties_text(fit)})"
-    if fit.method == "adaptive":
-        return (
-            "memm's adaptive method, which departs from the paper's: it uses adaptive lasso "
-            "penalties (Zou 2006) and an unpenalised refit, and five-fold cross-validation tuned "
-            f"the penalties λa and λb and the weight wM of the mediator model {chosen}"
-        )
-    scale = fit.summary["fit"]["penalties"]["penalty_scale"]
-    scaled = f", λa and λb then being multiplied by {scale:g}" if scale != 1 else ""
-    source = (
-        f"chosen by five-fold cross-validation{scaled} {chosen}"
-        if len(fit.cross_validation)
-        else f"fixed at {penalties_text(fit)}"
+def _who_informed_what(summary: Summary, terms: Terms) -> str:
+    if not uses_everyone(summary):
+        return ""
+    counts, exposure, mediator = informing(summary), terms.exposure, terms.mediator
+    return (
+        f"The {counts['gene_path']:,} with {mediator}s informed the {exposure} → {mediator} path "
+        f"and the {mediator}s' covariance, the {counts['total']:,} with the outcome the "
+        f"{terms.exposure_score} and the total effect, and the {summary['n']:,} with both the "
+        f"{mediator}s' covariance with the outcome. Each group had its own intercept. We tested "
+        "that the paths did not differ between the groups, and repeated the analysis of all "
+        f"{mediator}s in the complete participants alone."
     )
-    return f"the published ADMM algorithm, with restarts and lasso penalties {source}"
 
 
-def _inference(fit: Fit, terms: Terms) -> str:
-    summary = fit.summary
-    splits = summary["held_out"]["splits"]
-    x, m = terms.exposure_score, terms.mediator_score
-    partly = "partial_adjustment" in summary["diagnostics"]
-    errors = "Standard errors were heteroscedasticity-robust (HC2)."
+def _all_candidates(summary: Summary, terms: Terms) -> str:
+    exposure, mediator = terms.exposure, terms.mediator
+    score = (
+        f"For inference, the {terms.exposure_score} was a ridge regression of the outcome on the "
+        f"{exposure}s, and each participant's own contribution to it was removed from every slope."
+    )
+    errors = "heteroscedasticity-robust"
     if summary["group"]:
         errors = (
-            f"Each of the {summary['groups']:,} groups of {summary['group']} was kept whole in "
-            "splits and folds, and standard errors were cluster-robust."
+            f"cluster-robust, and each of the {summary['groups']:,} groups of {summary['group']} "
+            "was kept whole in splits and folds"
         )
-    binary = ""
-    if summary["outcome"]["type"] == "binary":
-        binary = (
-            "The outcome models were bias-reduced logistic regressions (Firth 1993), and effects "
-            "are average marginal risk differences."
-        )
-    elif summary["outcome"]["binary"]:
-        binary = "The binary outcome was modelled linearly, so effects are risk differences."
-    pooling = (
-        f"Over the K = {splits} splits, the total and indirect effects are medians, and the "
-        f"p-value is K/k times the k-th smallest, with k = {(splits + 3) // 4} (Rüger 1978). The "
-        "95% intervals invert that rule and cover at least the middle half of the splits' "
-        "estimates; that of the proportion is of Fieller's type (Fieller 1954)."
-        if splits > 1
-        else "The 95% interval of the proportion is of Fieller's type (Fieller 1954)."
-    )
+    outcome = OUTCOMES["binary" if summary["outcome"]["binary"] else summary["outcome"]["type"]]
     return (
-        f"For inference, the sample was split at random {counted(splits, 'time')}. The weights "
-        f"were learned afresh on {TRAINING_SHARE}, with any screening and tuning, and the paths "
-        f"were estimated in the rest: α by regressing the {m} on the {x}, and η by regressing "
-        f"the outcome on the {m} and {'the most relevant' if partly else 'all'} "
-        f"{terms.exposure}s. {binary} {errors} Mediation was tested by the joint significance of "
-        f"α and η. {pooling} Sensitivity to unmeasured confounding was assessed through the "
-        "correlation of the two models' errors (Imai, Keele and Yamamoto 2010). P-values of "
-        f"single {terms.mediator}s were not adjusted for their number."
+        f"{score * (summary['exposures']['candidates'] > 1)} The indirect effect through all "
+        f"candidates was the sum, over {mediator}s, of each one's slope on the score times its "
+        f"coefficient in the outcome's regression on all {mediator}s and {exposure}s "
+        f"({summary['held_out']['estimator']}). {outcome.methods} Standard errors came from each "
+        f"participant's influence on every path, and were {errors}. The interval of the proportion "
+        "mediated is Fieller's (Fieller 1954)."
+    )
+
+
+def _selected(summary: Summary, terms: Terms) -> str:
+    mediator, held_out = terms.mediator, summary["held_out"]
+    chosen = {"all": "all candidates", "selected": f"the selected {mediator}s"}[held_out["through"]]
+    return (
+        f"For the share through the selected {mediator}s, the sample was split at random "
+        f"{counted(held_out['splits'], 'time')}. The weights were learned afresh on "
+        f"{TRAINING_SHARE}, with any screening and tuning, and the same sum was estimated in the "
+        f"rest, adjusting for the other {mediator}s' leading principal components and for those "
+        "that clearly predicted the outcome. By a rule fixed in advance, that share is the "
+        "headline only if the selection is stable, its standard error is under two thirds of the "
+        f"other's, and the two agree; here it is the share through {chosen}. Sensitivity to "
+        "unmeasured confounding was assessed through the correlation of the two models' errors "
+        f"(after Imai, Keele and Yamamoto 2010). Evidence for single {mediator}s' paths was judged "
+        "at a false discovery rate of 5% (Benjamini and Hochberg 1995)."
     )

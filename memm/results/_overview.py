@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from statsmodels.stats.multitest import multipletests
 
 from memm._files import PathLike, read_json
 from memm._tables import write_table
@@ -21,8 +20,14 @@ def write_overview(summaries: Sequence[PathLike], out: PathLike) -> None:
     table = pd.DataFrame(_row(Path(path).parents[1].name, read_json(path)) for path in summaries)
     leading = ~table["analysis"].duplicated()
     table["leading"] = leading
-    table.loc[leading, "p_holm"] = multipletests(table.loc[leading, "p_value"], method="holm")[1]
+    table.loc[leading, "p_holm"] = _holm(table.loc[leading, "p_value"])
     write_table(table, out)
+
+
+def _holm(p_values: pd.Series) -> pd.Series:
+    """statsmodels has this too, but takes longer to import than the rest of the job runs."""
+    ordered = p_values.sort_values()
+    return (ordered * list(range(len(ordered), 0, -1))).cummax().clip(upper=1)
 
 
 def _row(analysis: str, summary: Summary) -> dict[str, Any]:
@@ -46,6 +51,8 @@ def _row(analysis: str, summary: Summary) -> dict[str, Any]:
         **{key: held_out[key] for key in ("mediation_proportion", "ci_low", "ci_high", "p_value")},
         "p_holm": float("nan"),
         **effects,
+        "through": held_out["through"],
+        **{group: summary["people"][group] for group in ("scan_only", "outcome_only")},
         "unit": effect_unit(summary),
         **counts,
         "diagnostics": ",".join(summary["diagnostics"]) or None,

@@ -9,8 +9,10 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from memm._files import PathLike, written_whole
+from memm._tables import joined
 from memm.results import _fingerprints, _methods, _page_tables, _quality, _words as words
 from memm.results._contents import Contents
+from memm.results._references import references_in
 from memm.results.figures._gallery import FIGURE_NAMES, draw_figures
 from memm.results.figures._style import CREATOR
 
@@ -51,6 +53,7 @@ def _fields(contents: Contents) -> dict[str, Any]:
         "terms": contents.terms,
         "words": words,
         "warnings": _warnings(contents),
+        "groups": _quality.groups_table(contents),
         "effects": _page_tables.effects_table(contents),
         "flow": _quality.flow_tables(contents),
         "gene_steps": stages and _quality.gene_steps(stages),
@@ -58,7 +61,7 @@ def _fields(contents: Contents) -> dict[str, Any]:
         "mediators": _page_tables.mediator_tables(contents),
         "quality": stages and [_quality.expression_quality(stages), _quality.scan_quality(stages)],
         "methods": paragraphs,
-        "references": _methods.references_in(paragraphs),
+        "references": references_in(paragraphs),
         "versions": _methods.software_versions(contents),
         "fingerprints": _quality.fingerprint_table(contents),
         "fingerprint_note": _fingerprints.EXPLANATION,
@@ -69,12 +72,12 @@ def _warnings(contents: Contents) -> list[str]:
     """Every method's diagnostics, named by method unless all share them, then the data's."""
     methods_of: dict[str, list[str]] = {}
     for fit in contents.fits:
-        for message in words.diagnostics_of(fit.summary, contents.terms):
+        for message in fit.summary["diagnostics"].values():
             methods_of.setdefault(message, []).append(fit.method)
     diagnostics = [
         message
         if len(methods) == len(contents.fits)
-        else f"{words.joined(methods).capitalize()} method: {message}"
+        else f"{joined(methods).capitalize()} method: {message}"
         for message, methods in methods_of.items()
     ]
     if len({words.shows_mediation(fit.summary) for fit in contents.fits}) > 1:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from memm.model import written_penalties
 from memm.results import _words as words
 from memm.results._contents import COORDINATES, Contents, Fit, labels_of, numbers_in
-from memm.results._methods import penalties_text
 
 _MAX_ROWS = 60
 _MAX_COMPARISON_ROWS = 15
@@ -15,6 +15,10 @@ _MAX_ANNOTATIONS = 3
 _MAX_CELL_LENGTH = 160
 _OFTEN = 0.5
 _ABSENT = "–"
+_AGREEMENTS = {
+    "gene_path": "Groups differ in the {terms.exposure} → {terms.mediator} path",
+    "total_effect": "Groups differ in the total effect",
+}
 
 
 class Column(NamedTuple):
@@ -68,6 +72,7 @@ def exposure_table(contents: Contents) -> Table:
     for fit, table in zip(contents.fits, by_method, strict=True):
         suffix = f", {fit.method}" if len(contents.fits) > 1 else ""
         columns += _selection_columns(table.loc[shown.index], suffix)
+    columns.append(number_column("Weight in the score", shown["score_weight"], _signed))
     return Table(columns, _left_off(len(shown), len(names), "exposures.tsv"))
 
 
@@ -79,18 +84,33 @@ def _figures_of(fit: Fit, terms: words.Terms) -> dict[str, str]:
     summary, held_out = fit.summary, fit.summary["held_out"]
     in_sample = words.in_sample_proportion(summary, words.percent)
     return {
-        "Proportion mediated": words.with_interval(words.proportion_of(summary), words.percent),
-        "Test of mediation": words.p_clause(held_out["p_value"]),
+        "Proportion mediated": words.with_interval(words.proportion_of(held_out), words.percent),
+        "Test of mediation": words.test_of(held_out),
         **{
             f"{name.capitalize()} effect": words.with_interval(held_out["effects"][name])
             for name in ("indirect", "direct", "total")
         },
-        f"Path from the {terms.exposure_score}": words.p_clause(held_out["gene_path_p_value"]),
+        "The headline is the share through": words.route_of(summary, terms)
+        if held_out["through"] == "selected"
+        else "all candidates",
+        **{
+            label: words.share_with_test(share, words.percent)
+            for label, share in words.shares_of(summary, terms).items()
+        },
+        **{
+            _AGREEMENTS[name].format(terms=terms): words.p_clause(p_value)
+            for name, p_value in summary["agreement_p_values"].items()
+        },
+        f"Path from the {words.score_of(summary, terms)}": words.p_clause(
+            held_out["gene_path_p_value"]
+        ),
         "Path to the outcome": words.p_clause(held_out["outcome_path_p_value"]),
-        "Test of lack of fit": words.p_clause(held_out["lack_of_fit_p_value"]),
+        f"{terms.exposure.capitalize()}s differ in their proportion": words.p_clause(
+            held_out["lack_of_fit_p_value"]
+        ),
         "Selected in the whole sample": f"{words.selected_of(summary['exposures'], terms.exposure)}"
         f", {words.selected_of(summary['mediators'], terms.mediator)}",
-        "Penalties": penalties_text(fit),
+        "Penalties": written_penalties(summary["fit"]["penalties"]),
         "In-sample proportion (optimistic; do not quote)": in_sample or "not shown",
     }
 
@@ -103,7 +123,7 @@ def _mediator_table(fit: Fit, contents: Contents) -> Table:
     else:
         names = text_column(terms.mediator.capitalize(), shown["name"])
         columns = [names, *_annotation_columns(shown)]
-    supported = shown["supported_paths"].str.replace("gene", terms.exposure)
+    supported = shown["supported_paths"].map(words.support_labels(terms))
     columns += [
         *_selection_columns(shown),
         _path_column(f"{terms.exposure.capitalize()} path", shown, "gene_path"),

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from memm._tables import joined
 from memm.results._contents import Contents, Stages, numbers_in
 from memm.results._page_tables import Column, Table, count_column, number_column, text_column
-from memm.results._words import three_digits
+from memm.results._words import three_digits, uses_everyone
 
 # An average of fewer people says too much about each. Extremes and medians are somebody's value.
 _FEWEST_AVERAGED = 10
@@ -33,6 +34,34 @@ def flow_tables(contents: Contents) -> list[Table]:
         tables.append(_steps("Imaging", stages.imaging["flow"]))
         tables.append(_steps("Genotypes: those kept are", stages.genetics["flow"]))
     return tables
+
+
+def groups_table(contents: Contents) -> Table | None:
+    """Who informed what."""
+    summary, terms = contents.leading.summary, contents.terms
+    if not uses_everyone(summary):
+        return None
+    people, lacking = summary["people"], contents.cohort.get("covariates_lacking", {})
+    groups = {
+        "complete": ("Complete", "Every path"),
+        "scan_only": (
+            f"With {terms.mediator}s, without the outcome",
+            f"The {terms.exposure} → {terms.mediator} path, and the {terms.mediator}s' covariance",
+        ),
+        "outcome_only": (
+            f"With the outcome, without {terms.mediator}s",
+            f"The {terms.exposure_score} and the total effect",
+        ),
+    }
+    columns = [
+        text_column("Of those who remain", (label for label, _ in groups.values())),
+        count_column("People", (people[group] for group in groups)),
+        text_column("They inform", (informs for _, informs in groups.values())),
+    ]
+    if any(lacking.values()):
+        absent = (joined(lacking.get(group, [])) or None for group in groups)
+        columns.append(text_column("Not adjusted for, as they lack it", absent))
+    return Table(columns)
 
 
 def gene_steps(stages: Stages) -> Table:

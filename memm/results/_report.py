@@ -28,10 +28,11 @@ def write_analysis_report(
         twas_cohort=next(map(read_json, files["twas_cohort"]), None),
     )
     people = pd.read_parquet(files["people"])
+    people = people[people["outcome"].notna() & people.get("imaged", True)]
     contents = Contents(
-        name,
         CONNECTIONS if stages.imaging["measure"] else IMAGING_PHENOTYPES,
         fits,
+        name,
         read_json(files["description"]),
         correlations_on_disk(fits[0].exposures, files["exposures"], people),
         correlations_on_disk(fits[0].mediators, files["mediators"], people),
@@ -50,11 +51,12 @@ def write_fit_report(
 ) -> None:
     """`folders` hold each method's results, and `inputs` are the user's files by their role."""
     fits = [read_fit(folder) for folder in folders]
+    sample = sample if sample.all_complete else sample.complete_only()
     covariates = sample.covariates
     contents = Contents(
-        None,
         GENERIC,
         fits,
+        None,
         description,
         correlations_in_memory(fits[0].exposures, sample.X, sample.exposure_names, covariates),
         correlations_in_memory(fits[0].mediators, sample.M, sample.mediator_names, covariates),

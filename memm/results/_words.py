@@ -1,10 +1,11 @@
 """Numbers and verdicts in words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from memm.model import SPLITS_PER_ROUND
+from memm._tables import joined
+from memm.model import OUTCOMES, SPLITS_PER_ROUND
 
 Summary = dict[str, Any]
 
@@ -61,21 +62,93 @@ def p_from_logarithm(neglog10_p: float) -> str:
     return f"{min(10 ** (exponent - neglog10_p), 9.9):.2g}e-{exponent}"
 
 
-def with_interval(effect: dict[str, Any], write: Callable[[float], str] = three_digits) -> str:
+def with_interval(
+    effect: dict[str, Any], write: Callable[[float], str] = three_digits, confidence: float = 0.95
+) -> str:
     if effect["estimate"] is None:
         return "not shown"
     if None in (effect["ci_low"], effect["ci_high"]):
         return f"{write(effect['estimate'])} (interval unbounded)"
     low, high = write(effect["ci_low"]), write(effect["ci_high"])
-    return f"{write(effect['estimate'])} (95% CI {low} to {high})"
+    return f"{write(effect['estimate'])} ({100 * confidence:g}% CI {low} to {high})"
 
 
-def proportion_of(summary: Summary) -> dict[str, float | None]:
-    held_out = summary["held_out"]
+def proportion_of(share: dict[str, Any]) -> dict[str, float | None]:
+    return {"estimate": share["mediation_proportion"]} | {
+        k: share[k] for k in ("ci_low", "ci_high")
+    }
+
+
+def shares_of(summary: Summary, terms: Terms) -> dict[str, dict[str, Any]]:
+    """Each share by its label."""
+    labelled = {
+        f"Through all candidate {terms.mediator}s": summary["through_all"],
+        f"Through the selected {terms.mediator}s": summary["through_selected"],
+        "Through all, in the complete people alone": summary["complete_people"],
+    }
+    return {label: share for label, share in labelled.items() if share}
+
+
+def share_with_test(share: dict[str, Any], write: Callable[[float], str]) -> str:
+    if share["effects"]["indirect"]["estimate"] is None:
+        return "not available"
+    return f"{with_interval(proportion_of(share), write)}; {test_of(share)}"
+
+
+def test_of(share: dict[str, Any]) -> str:
+    testable = share["effects"]["indirect"]["ci_low"] is not None
+    return p_clause(share["p_value"]) if testable else "no test is possible"
+
+
+def route_of(summary: Summary, terms: Terms) -> str:
+    """What the headline's share runs through."""
+    return f"the {'selected ' * (summary['held_out']['through'] == 'selected')}{terms.mediator}s"
+
+
+def score_of(summary: Summary, terms: Terms) -> str:
+    """One exposure is its own score."""
+    return terms.exposure if summary["exposures"]["candidates"] == 1 else terms.exposure_score
+
+
+def sign_of_score(summary: Summary, terms: Terms) -> str:
+    if summary["exposures"]["candidates"] - summary["exposures"]["constant"] == 1:
+        return f"The {terms.exposure} keeps its own sign."
+    return f"The {terms.exposure_score} is signed so that it raises the outcome."
+
+
+def support_labels(terms: Terms) -> dict[str, str]:
+    """The values of `supported_paths`, in the report's terms."""
     return {
-        "estimate": held_out["mediation_proportion"],
-        "ci_low": held_out["ci_low"],
-        "ci_high": held_out["ci_high"],
+        "neither": "neither",
+        "gene path only": f"{terms.exposure} path only",
+        "outcome path only": "outcome path only",
+        "both": "both",
+    }
+
+
+def uses_everyone(summary: Summary) -> bool:
+    return sum(summary["people"].values()) > summary["n"]
+
+
+def people_of(summary: Summary, terms: Terms) -> str:
+    if not uses_everyone(summary):
+        return f"n = {summary['n']:,}"
+    people = summary["people"]
+    others = {
+        f"{terms.mediator}s only": people["scan_only"],
+        "the outcome only": people["outcome_only"],
+    }
+    besides = joined([f"{count:,} with {what}" for what, count in others.items() if count])
+    return f"n = {summary['n']:,} complete, besides {besides}"
+
+
+def informing(summary: Summary) -> dict[str, int]:
+    """How many people inform each path."""
+    people = summary["people"]
+    return {
+        "gene_path": people["complete"] + people["scan_only"],
+        "outcome_path": people["complete"],
+        "total": people["complete"] + people["outcome_only"],
     }
 
 
@@ -91,19 +164,14 @@ def shows_mediation(summary: Summary) -> bool:
     return summary["held_out"]["p_value"] < LEVEL
 
 
-def diagnostics_of(summary: Summary, terms: Terms) -> list[str]:
-    messages = summary["diagnostics"].values()
-    return [message.replace("gene score", terms.exposure_score) for message in messages]
-
-
 def outcome_label(summary: Summary) -> str:
     return summary["outcome"]["label"] or summary["outcome"]["name"]
 
 
 def effect_unit(summary: Summary) -> str:
     outcome = summary["outcome"]
-    if outcome["binary"]:
-        return "absolute risk"
+    if own_unit := OUTCOMES["binary" if outcome["binary"] else outcome["type"]].unit:
+        return own_unit
     unit = outcome["unit"] or f"units of {outcome['name']}"
     return f"{outcome['transform']}-transformed {unit}" if outcome["transform"] else unit
 
@@ -116,28 +184,25 @@ def selected_of(counts: dict[str, int], noun: str) -> str:
     return f"{counts['selected']:,} of {counted(counts['candidates'], noun)}"
 
 
-def joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def answer(summary: Summary, terms: Terms) -> str:
-    """The held-out result in one sentence."""
-    effect = f"the {terms.exposure_score}'s effect on {outcome_label(summary)}"
-    through = f"runs through the {terms.mediator}s"
-    test = p_clause(summary["held_out"]["p_value"])
-    proportion = proportion_of(summary)
+    """The headline in one sentence."""
+    held_out, score = summary["held_out"], score_of(summary, terms)
+    effect, route = f"the {score}'s effect on {outcome_label(summary)}", route_of(summary, terms)
+    indirect, proportion = held_out["effects"]["indirect"], proportion_of(held_out)
+    if indirect["ci_low"] is None:
+        return f"These data cannot tell whether any of {effect} runs through {route}."
+    test = p_clause(held_out["p_value"])
     estimate, share = proportion["estimate"], with_interval(proportion, percent)
     no_total = "the total effect cannot be told from 0, so no proportion is shown"
     if not shows_mediation(summary):
         rest = no_total if estimate is None else f"the estimated proportion is {share}"
-        return f"Held-out data give no evidence that any of {effect} {through} ({test}); {rest}."
+        return f"There is no evidence that any of {effect} runs through {route} ({test}); {rest}."
     if estimate is not None and estimate >= 0 and (proportion["ci_low"] or 0) <= 1:
         excess = "; the excess over 100% may be chance" if estimate > 1 else ""
-        return f"In held-out data, an estimated {share} of {effect} {through} ({test}){excess}."
-    indirect = with_interval(summary["held_out"]["effects"]["indirect"])
+        return f"An estimated {share} of {effect} runs through {route} ({test}){excess}."
     caveat = "the direct effect has the opposite sign, so their ratio to the total is not a share"
     return (
-        f"Held-out data show an indirect effect of the {terms.exposure_score} on "
-        f"{outcome_label(summary)} through the {terms.mediator}s, {indirect} in "
-        f"{effect_unit(summary)} per SD ({test}), but {no_total if estimate is None else caveat}."
+        f"The {score} has an indirect effect on {outcome_label(summary)} through {route}, "
+        f"{with_interval(indirect)} in {effect_unit(summary)} per SD ({test}), but "
+        f"{no_total if estimate is None else caveat}."
     )

@@ -57,9 +57,9 @@ class Design:
         covariance_a = (1 - self.rho_x) * a + self.rho_x * a.sum()
         alpha = covariance_a @ loadings @ b / (covariance_a @ a)
         gamma = alpha * eta * (1 - self.proportion) / self.proportion
-        X = _equicorrelated(rng, self.n, self.m, self.rho_x)
-        M = self.gene_path * (X @ loadings) + _equicorrelated(rng, self.n, self.q, self.rho_m)
-        noise = np.sqrt(self.noise_variance) * _noise(rng, self.n, self.skewed)
+        X = equicorrelated(rng, self.n, self.m, self.rho_x)
+        M = self.gene_path * (X @ loadings) + equicorrelated(rng, self.n, self.q, self.rho_m)
+        noise = np.sqrt(self.noise_variance) * noise_of(rng, self.n, self.skewed)
         y = gamma * (X @ a) + self.outcome_path * eta * (M @ b) + noise
         return Simulated(X, M, y, a, b, self.proportion * self.gene_path * self.outcome_path)
 
@@ -105,7 +105,7 @@ class StudyDesign:
         M[:, signs != 0] += self.gene_path * 0.2 * np.outer(driver, signs[signs != 0])
         mediated = self.gene_path and self.outcome_path
         y = (0.36 if mediated else 0.6) * driver + self.outcome_path * 0.3 * (M @ signs / 8)
-        y += _noise(rng, self.n, self.skewed)
+        y += noise_of(rng, self.n, self.skewed)
         return Simulated(X, M, y, a, signs / 8, 0.4 * mediated)
 
 
@@ -122,12 +122,12 @@ def as_binary(data: Simulated, prevalence: float = 0.3) -> Simulated:
     return replace(data, y=(data.y > np.quantile(data.y, 1 - prevalence)).astype(float))
 
 
-def _equicorrelated(rng: np.random.Generator, n: int, columns: int, rho: float) -> Floats:
+def equicorrelated(rng: np.random.Generator, n: int, columns: int, rho: float) -> Floats:
     own = rng.standard_normal((n, columns))
     return np.sqrt(1 - rho) * own + np.sqrt(rho) * rng.standard_normal((n, 1))
 
 
-def _noise(rng: np.random.Generator, n: int, skewed: bool) -> Floats:
+def noise_of(rng: np.random.Generator, n: int, skewed: bool) -> Floats:
     """Mean 0 and variance 1: normal, or log-normal with a skewness of 6.2."""
     normal = rng.standard_normal(n)
     return (np.exp(normal) - np.exp(0.5)) / np.sqrt(np.e * (np.e - 1)) if skewed else normal

@@ -7,6 +7,7 @@ import pytest
 from memm import MemmError, infer
 from memm.analysis._command import fit_command
 from memm.simulation._designs import Design
+from tests.results.pages import Page
 
 TABLES = ("exposures", "mediators", "phenotypes")
 
@@ -48,7 +49,7 @@ def test_the_files_hold_what_infer_returns(tmp_path, tables):
     assert held_out["mediation_proportion"] == pytest.approx(expected.mediation_proportion)
     assert (held_out["ci_low"], held_out["ci_high"]) == pytest.approx(expected.interval)
     assert set(table_in(tmp_path, "mediators").index[:5]) == {f"edge{k}" for k in range(5)}
-    assert text.index("Held-out proportion") < text.index("optimistic")
+    assert text.index("Proportion mediated") < text.index("optimistic")
 
 
 def test_everyone_left_out_is_counted(tmp_path, tables):
@@ -70,7 +71,7 @@ def test_no_proportion_is_written_or_printed_without_a_total_effect(tmp_path, ta
     assert "not shown" in text and "In-sample" not in text
 
 
-def test_a_text_outcome_with_two_levels_is_logistic(tmp_path, tables):
+def test_a_text_outcome_with_two_levels_gives_risk_differences(tmp_path, tables):
     tables["phenotypes"]["trait"] = np.where(tables["phenotypes"].trait > 2, "yes", "no")
     assert "risk of yes rather than no" in run(tmp_path, tables)
     assert summary_in(tmp_path)["outcome"]["type"] == "binary"
@@ -118,3 +119,46 @@ def test_on_real_mice_row_order_and_units_change_nothing(tmp_path, shared_data):
     assert summary_in(plain)["n"] == 1181
     for name in ("exposures", "mediators", "splits"):
         pd.testing.assert_frame_equal(table_in(plain, name), table_in(other, name), atol=1e-5)
+
+
+def test_everyone_keeps_and_counts_those_who_lack_one_measure(tmp_path, tables):
+    X, M, traits = tables.values()
+    traits["motion"] = np.random.default_rng(1).uniform(size=240)
+    traits.loc[traits.index[:40], "trait"] = np.nan
+    traits.loc[traits.index[30:90], "motion"] = np.nan
+    tables["mediators"] = M = M.drop(M.index[30:90])
+    assert "--everyone would also use" in run(tmp_path, tables, out="alone")
+    text = run(tmp_path, tables, covariates=("sex", "motion"), everyone=True)
+    summary, flow = summary_in(tmp_path), table_in(tmp_path, "participant_flow")
+    assert summary["people"] == {"complete": 150, "scan_only": 30, "outcome_only": 50}
+    assert flow.removed.sum() == 10 and list(flow.remaining[-3:]) == [30, 50, 150]
+    covariates = traits[["sex", "motion"]]
+    expected = infer(X, M, traits.trait, covariates=covariates, everyone=True, splits=3)
+    for share, found in (
+        ("held_out", expected.through_all),
+        ("complete_people", expected.complete_people),
+    ):
+        assert summary[share]["ci_low"] == pytest.approx(found.proportion.ci_low)
+    assert "in the complete people alone" in text
+    page = Page.at(tmp_path / "out/report.html")
+    assert page.row("With the outcome, without mediators")[1::2] == ["50", "motion"]
+    assert "The 180 with mediators informed" in page.text
+    assert any("180 people" in text for text in page.figures["path_diagram"])
+
+
+def test_one_exposure_that_lowers_the_outcome_has_negative_effects(tmp_path, tables):
+    tables["exposures"] = -tables["exposures"].iloc[:, :5].sum(axis=1).to_frame("dose")
+    assert "keeps its own sign" in run(tmp_path, tables)
+    effects = summary_in(tmp_path)["held_out"]["effects"]
+    assert all(effect["ci_high"] < 0 for effect in effects.values())
+    assert table_in(tmp_path, "exposures").weight["dose"] == pytest.approx(1)
+    assert (table_in(tmp_path, "mediators").gene_path[:5] < 0).all()
+
+
+def test_scattered_gaps_are_filled_on_request(tmp_path, tables):
+    for person in range(200):
+        tables["mediators"].iloc[person, person % 20] = np.nan
+    with pytest.raises(MemmError, match="--impute"):
+        run(tmp_path, tables)
+    run(tmp_path, tables, impute=True)
+    assert summary_in(tmp_path)["n"] == 240

@@ -8,7 +8,7 @@ from sklearn.base import clone
 from sklearn.metrics import f1_score
 from threadpoolctl import threadpool_limits
 
-from memm import MEMM, MemmError
+from memm import MEMM, MemmError, residualise
 from memm.simulation._designs import Design, StudyDesign, table_cells
 
 
@@ -167,3 +167,51 @@ def test_bad_data_gets_a_clear_error(tables, spoil, message):
 def test_bad_options_get_a_clear_error(tables, options):
     with pytest.raises(MemmError):
         MEMM(**options).fit(*tables)
+
+
+def test_columns_named_like_an_arrays_are_still_matched_by_name(data):
+    X, M = pd.DataFrame(data.X).add_prefix("x"), pd.DataFrame(data.M).add_prefix("m")
+    for fit in (MEMM().fit(X, M, data.y), MEMM().fit(data.X, data.M, data.y)):
+        shuffled = X.sort_index(axis=1), M.sort_index(axis=1)
+        np.testing.assert_allclose(fit.transform(*shuffled), fit.transform(data.X, data.M))
+    assert not hasattr(fit, "feature_names_in_") and fit.n_features_in_ == 20
+    named = MEMM().fit(X, M, data.y)
+    assert list(named.feature_names_in_) == list(X)
+    with pytest.raises(MemmError, match="columns"):
+        named.transform(X, M.add_suffix("_other"))
+
+
+@pytest.mark.parametrize("method", ["adaptive", "published"])
+def test_one_exposure_keeps_its_sign(data, method):
+    fit = MEMM(method).fit(-data.X @ data.a, data.M, data.y)
+    assert fit.exposure_weights_ == pytest.approx([1])
+    assert fit.path_coefficients_["tau"] < 0 < fit.path_coefficients_["alpha"]
+
+
+def test_the_score_is_the_r2_of_the_two_scores(data):
+    fit = MEMM(random_state=np.random.RandomState(0)).fit(data.X, data.M, 3 * data.y + 1)
+    scores = sm.add_constant(np.column_stack(fit.transform(data.X, data.M)))
+    assert fit.score(data.X, data.M, 3 * data.y + 1) == pytest.approx(
+        sm.OLS(data.y, scores).fit().rsquared
+    )
+    assert fit.score(data.X, data.M, data.y[::-1]) < 0
+    assert "m0" in fit.summary() and "m19" not in fit.summary()
+
+
+def test_a_masked_value_is_not_used(data):
+    with pytest.raises(MemmError, match="masked"):
+        MEMM().fit(np.ma.masked_greater(data.X, 3), data.M, data.y)
+
+
+def test_residualising_matches_by_id_and_keeps_the_order(tables):
+    X, M, _ = tables
+    found = residualise(M[::-1], X)
+    expected = sm.OLS(M["edge0"], sm.add_constant(X)).fit().resid
+    pd.testing.assert_series_equal(found["edge0"], expected[::-1], check_names=False)
+
+
+def test_an_unordered_category_is_never_an_amount(data):
+    labels = pd.Series(np.arange(300) % 3, dtype="category")
+    for arguments in ((labels, data.M, data.y), (data.X, data.M, labels)):
+        with pytest.raises(MemmError, match="unordered category"):
+            MEMM().fit(*arguments)

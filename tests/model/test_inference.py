@@ -7,12 +7,16 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
+import memm
 from memm import MemmError, infer
-from memm.model import _adaptive
-from memm.model._diagnostics import selection_overlap
+from memm.model import Learner, solver_named
 from memm.model._sample import sample_of
 from memm.model._screening import screen
+from memm.model.solvers import _adaptive
+from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign, as_binary
+
+SMALL = BiobankDesign(400, m=10, q=40, active=5, total=0.4, proportion=0.5, explained=0.2)
 
 
 def infer_on(data, **options):
@@ -35,15 +39,51 @@ def test_effects_are_in_outcome_units_per_sd_of_the_gene_score():
     assert list(result.exposures.selection_frequency == 1) == list(data.a != 0)
 
 
-@pytest.mark.parametrize("pattern", ["diagonal", "rank_one"])
-@pytest.mark.parametrize("binary", [False, True])
-def test_nulls_are_rarely_rejected(pattern, binary):
-    rng, rejections = np.random.default_rng(31), 0
-    for gene_path, outcome_path in [(False, True), (True, False), (False, False)] * 7:
-        design = Design(pattern, 300, gene_path=gene_path, outcome_path=outcome_path, skewed=True)
-        data = design.draw(rng)
-        rejections += infer_on(as_binary(data) if binary else data, splits=6).p_value < 0.05
-    assert rejections <= 1
+@pytest.mark.parametrize(
+    "design",
+    [
+        replace(SMALL, apart=True, complete=2000, q=10),
+        replace(SMALL, apart=True, complete=150, q=160, same_sign=True),
+        replace(SMALL, outcome_path=False, complete=700, m=150, linkage=0, active_exposures=150),
+        replace(SMALL, gene_path=False, skewed=True, family=4),
+    ],
+    ids=["apart", "apart with q > n", "150 exposures", "no gene path in families"],
+)
+def test_nulls_are_rarely_rejected(design):
+    rng = np.random.default_rng(31)
+    results = [infer_on(design.draw(rng), groups=design.groups, splits=1) for _ in range(20)]
+    assert sum(result.p_value < 0.05 for result in results) <= 3
+    assert sum(result.through_selected.p_value < 0.05 for result in results) <= 3
+
+
+def test_a_mediator_does_not_borrow_the_effect_of_one_that_it_correlates_with():
+    rng = np.random.default_rng(46)
+    x, shared = rng.standard_normal((2, 1500))
+    M = rng.standard_normal((1500, 300)) + shared[:, None]
+    M[:, :5] += 0.6 * x[:, None]
+    result = infer(x, M, 0.5 * x + M[:, 100:200].mean(axis=1) + rng.standard_normal(1500), splits=4)
+    assert (result.mediators.weight[:5] != 0).any()
+    assert covers(result.indirect, 0) and covers(result.through_selected.indirect, 0)
+
+
+def test_with_too_many_exposures_to_adjust_for_there_is_no_test():
+    design = replace(SMALL, complete=120, m=130, linkage=0, active_exposures=130, total=0.7)
+    result = infer_on(replace(design, outcome_path=False).draw(np.random.default_rng(47)), splits=2)
+    assert result.p_value == result.through_selected.p_value == result.outcome_path_p_value == 1
+    assert result.indirect[1:] == result.interval == (-np.inf, np.inf)
+    assert "no test" in result.diagnostics["partial_adjustment"]
+
+
+@pytest.mark.parametrize("exposures", [1, 3])
+def test_splits_keep_one_sign_when_the_effects_cancel(exposures):
+    rng = np.random.default_rng(48)
+    X = rng.standard_normal((1000, 1)) + 0.2 * rng.standard_normal((1000, exposures))
+    M = rng.standard_normal((1000, 8))
+    M[:, :3] += 0.5 * X[:, :1]
+    noise = memm.residualise(0.3 * M[:, :3].sum(axis=1) + rng.standard_normal(1000), X)
+    result = infer(X, M, noise + 0.01 * X[:, 0])
+    assert result.indirect.ci_low > 0.3 and result.direct.ci_high < -0.3
+    assert (result.mediators.gene_path[:3] > 0.35).all() and (result.splits.alpha > 0.5).all()
 
 
 @pytest.mark.parametrize("pattern", ["diagonal", "rank_one"])
@@ -65,7 +105,7 @@ def test_the_study_size_design_is_told_from_its_null():
 
 def test_threads_change_no_digit():
     data = Design(n=300).draw(np.random.default_rng(34))
-    one, two = infer_on(data), infer_on(data, n_jobs=2)
+    one, two = infer_on(data), infer_on(data, n_jobs=-1)
     assert (one.interval, one.p_value) == (two.interval, two.p_value)
     pd.testing.assert_frame_equal(one.mediators, two.mediators, check_exact=True)
 
@@ -117,8 +157,6 @@ def test_a_binary_outcome_gives_risk_differences():
     assert result.outcome_type == "binary"
     assert covers(result.indirect, each) and covers(result.total, 2 * each)
     assert "risk of yes rather than no" in result.diagnostics["binary_outcome"]
-    linear = infer(data.X, data.M, outcome, outcome_type="continuous", splits=1)
-    assert "linear model of 0/1" in linear.diagnostics["binary_outcome"]
 
 
 def test_without_a_total_effect_no_proportion_is_shown():
@@ -136,17 +174,28 @@ def test_diagnostics_name_what_was_planted(design, code):
     assert code in infer_on(design.draw(np.random.default_rng(40))).diagnostics
 
 
-def test_an_interval_short_of_the_truth_comes_with_a_warning():
-    data = StudyDesign(2000, q=200, genetic_effect=0.3).draw(np.random.default_rng(44))
-    result = infer_on(data)
-    assert result.interval[1] < data.proportion
-    assert "above their intervals" in result.diagnostics["unstable_selection"]
+def test_a_weak_signal_is_measured_through_all_candidates():
+    design = BiobankDesign(4000, q=300, active=60, total=0.16)
+    result = infer_on(design.draw(np.random.default_rng(44)), splits=4)
+    assert result.headline == "all" and result.interval[0] < 0.4 < result.interval[1] < 0.65
+    assert result.through_selected.proportion.ci_high < 0.4
+    assert "unstable_selection" in result.diagnostics
 
 
-def test_overlap_of_selections_is_the_mean_over_pairs_of_splits():
-    weights = np.array([[1.0, -2, 0, 0], [3, 1, 0, 0], [1, 0, 1, 1]])
-    assert selection_overlap(weights) == pytest.approx((1 + 2 / 5 + 2 / 5) / 3)
-    assert np.isnan(selection_overlap(weights[:1]))
+def test_a_strong_sparse_signal_among_many_mediators_is_measured_through_the_selected():
+    design = replace(SMALL, complete=500, q=380, total=0.6, explained=0.3)
+    result = infer_on(design.draw(np.random.default_rng(49)), splits=4)
+    assert result.headline == "selected" and result.interval[0] < 0.5 < result.interval[1]
+    assert result.p_value == result.through_selected.p_value
+    assert np.ptp(result.interval) < 0.7 * np.ptp(result.through_all.proportion[1:])
+
+
+def test_the_confidence_level_sets_the_intervals_and_the_summary_shows_them():
+    data = Design(n=400).draw(np.random.default_rng(50))
+    usual, loose = (infer_on(data, confidence=level, splits=1) for level in (0.95, 0.8))
+    assert np.ptp(loose.total[1:]) / np.ptp(usual.total[1:]) == pytest.approx(1.2816 / 1.96, 0.01)
+    assert "80% interval" in repr(loose.summary()) and "<table" in loose._repr_html_()
+    assert f"{loose.interval[0]:.3g} to {loose.interval[1]:.3g}" in loose.summary()
 
 
 def test_a_short_grid_and_a_stalled_fit_are_reported(monkeypatch):
@@ -171,7 +220,7 @@ def test_screening_keeps_names_with_their_columns():
         assert set(heaviest) == {f"{prefix}{index}" for index in range(5)}
         assert (table.status == "screened out").sum() > 1000
     assert {"screened_exposures", "screened_mediators"} <= set(result.diagnostics)
-    assert result.interval[0] < 0.5 < result.interval[1]
+    assert result.indirect.estimate / result.total.estimate == pytest.approx(0.5, abs=0.1)
 
 
 def test_screening_prefers_a_weak_gene_to_the_proxy_of_a_strong_one():
@@ -180,13 +229,14 @@ def test_screening_prefers_a_weak_gene_to_the_proxy_of_a_strong_one():
     X[:, 1] = 0.9 * X[:, 0] + 0.44 * X[:, 1]
     M[:, 0] += X[:, 0]
     M[:, 3] += 0.2 * X[:, 4]
-    kept = screen(sample_of(X, M, rng.standard_normal(2000)), np.arange(2000), 2, 2)
-    assert [list(block) for block in kept] == [[0, 4], [0, 3]]
+    learner = Learner(sample_of(X, M, rng.standard_normal(2000)), solver_named("adaptive"), 0)
+    assert list(screen(learner.products, np.arange(20), 2, 2)) == [0, 4, 6 + 0, 6 + 3]
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
+        ({"confidence": 95}, "between 0 and 1"),
         ({"splits": 0}, "number of splits"),
         ({"outcome_type": "binary"}, "not binary"),
         ({"outcome_type": "count"}, "no outcome type"),

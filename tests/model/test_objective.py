@@ -5,10 +5,10 @@ import statsmodels.api as sm
 from scipy.optimize import approx_fprime
 
 from memm import MEMM
-from memm.model._coordinate import descend
 from memm.model._moments import folds_of, held_out_errors, moments_of, score_correlations
-from memm.model._objective import Objective, paths, phi, smooth_gradient, squared_error
-from memm.model._refit import refit
+from memm.model.solvers._coordinate import descend
+from memm.model.solvers._objective import Objective, paths, phi, smooth_gradient, squared_error
+from memm.model.solvers._refit import refit
 from memm.simulation._designs import Design, StudyDesign
 
 

@@ -9,14 +9,14 @@ from scipy.optimize import brentq, minimize
 
 from memm._errors import MemmError
 from memm.model import _published
-from memm.model._admm import MAX_ITERATIONS, solve
-from memm.model._admm_steps import STATE, threshold_step
-from memm.model._coordinate import descend
-from memm.model._eigenbasis import constrained_step, eigenbases
 from memm.model._moments import Moments, folds_of, moments_of, score_correlations
-from memm.model._objective import Objective, oriented, paths, phi
-from memm.model._published import GRID, Validator, choose_run, fit_published, problems_at
-from memm.model._saddle import lowest_curvature
+from memm.model.solvers._admm import MAX_ITERATIONS, solve
+from memm.model.solvers._admm_steps import STATE, threshold_step
+from memm.model.solvers._coordinate import descend
+from memm.model.solvers._eigenbasis import constrained_step, eigenbases
+from memm.model.solvers._objective import Objective, oriented, paths, phi
+from memm.model.solvers._published import GRID, Validator, choose_run, fit_published, problems_at
+from memm.model.solvers._saddle import lowest_curvature
 from memm.simulation._designs import Design, StudyDesign, table_cells
 
 
@@ -247,7 +247,7 @@ def test_the_curvature_is_that_of_phi_along_the_constraint():
 def test_a_saddle_is_discarded():
     """Two mediators are interchangeable. A heavy lasso wants one; a start on both stays there."""
     moments = Moments(
-        np.eye(1), np.eye(2), np.full((1, 2), 0.3), np.array([0.5]), np.full(2, 0.3), 100
+        np.eye(1), np.eye(2), np.full((1, 2), 0.3), np.array([0.5]), np.full(2, 0.3), 100, 100
     )
     problems = problems_at(moments, [(0.1, 3.0, 0.02)] * 2)
     problems.b[1] = [1.0, 0.2]

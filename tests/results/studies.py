@@ -11,7 +11,7 @@ from memm._files import write_json
 from memm._tables import write_table
 from memm.analysis._dataset import load_sample
 from memm.analysis._outputs import Analysis, write_results
-from memm.model._learning import Method
+from memm.model import solver_named
 from memm.results._report import write_analysis_report
 
 GROUPS = ("basal_ganglia", "thalamus", "frontal", "parietal", "temporal")
@@ -114,8 +114,8 @@ def write_study(folder, *, n=300, m=6, q=28, tested=60, names=(), methods=("adap
 
     sample = load_sample(files["people"], description, files["exposures"], files["mediators"])
     for method in methods:
-        analysis = Analysis(sample, description, Method(method), 5, "auto")
-        fits = analysis.fit_splits(range(4), 1)
+        analysis = Analysis(sample, description, solver_named(method), 5, "auto")
+        fits = analysis.learner.fit_splits(range(4), 1)
         write_results(analysis, fits, folder / method, genes, edges, synthetic=True)
     files["summaries"] = [folder / method / "summary.json" for method in methods]
     return Study(folder, files, _inputs(folder, ids), people, X, M)

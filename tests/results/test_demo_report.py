@@ -18,7 +18,7 @@ def test_the_demo_report_lists_the_planted_path_and_nobody(finished):  # noqa: F
     edges = {"--".join(cell.split()[0] for cell in row[:2]) for row in page.rows if "both" in row}
     assert len(edges & set(truth["mediators"])) >= 0.6 * len(truth["mediators"])
     assert {"manhattan", "connectome"} <= set(page.figures)
-    assert page.row("Scans")[1] == "800 files"
+    assert page.row("Scans")[1] == "1,200 files"
     ids = set(pd.read_csv(finished / "data/phenotypes.csv", dtype=str).iloc[:, 0])
     assert not ids & set(re.findall(r"\b\d+\b", page.everything))
     assert finished.name not in page.everything

@@ -16,7 +16,7 @@ from memm.results.figures._brain import connectome
 from memm.results.figures._heatmaps import mediator_heatmap
 from memm.results.figures._manhattan import manhattan
 from memm.results.figures._style import as_svg, house_style, short
-from memm.results.figures._tuning import adaptive_tuning, published_tuning
+from memm.results.figures._tuning import tuning
 from tests.results.pages import Page
 
 
@@ -115,13 +115,13 @@ def test_the_manhattan_plot_orders_chromosomes_and_counts_unplaced_genes(content
 
 def test_cross_validation_marks_the_penalties_that_were_used(contents):
     adaptive, published = (fit.summary["fit"]["penalties"] for fit in contents.fits)
-    panels = adaptive_tuning(contents).figure.axes
+    panels = tuning("adaptive", contents).figure.axes
     marked = {axes.get_title(): axes.lines[1].get_xdata()[0] for axes in panels if axes.lines[1:]}
     assert marked == {
         f"wM = {adaptive['w_m']:g}": adaptive["lambda_b"],
         f"Then, at wM = {adaptive['w_m']:g}": adaptive["lambda_a"],
     }
-    panels = published_tuning(contents).figure.axes
+    panels = tuning("published", contents).figure.axes
     (starred,) = (axes for axes in panels if axes.lines)
     column, row = starred.lines[0].get_xydata()[0].astype(int)
     assert starred.get_title() == f"λn = {published['lambda_n']:g}"
@@ -147,7 +147,7 @@ def test_ready_made_phenotypes_and_fixed_penalties_are_explained(contents, tmp_p
     page = Page.at(tmp_path / "report.html")
     assert not {"manhattan", "connectome", "cross_validation_published"} & set(page.figures)
     assert page.row("Imaging phenotype")[1] == "Weight"
-    for phrase in ("no Manhattan plot", "penalties fixed at λa", "300 of 300 participants passed"):
+    for phrase in ("no Manhattan plot", "penalties were fixed", "300 of 300 participants passed"):
         assert phrase in page.text
 
 

@@ -53,9 +53,9 @@ def test_it_speaks_of_exposures_and_mediators(fitted):
 def test_it_describes_a_binary_outcome_in_families(fitted):
     assert "Effects are in absolute risk per SD" in fitted.text
     assert "The outcome has two levels" in fitted.text
-    assert "Biometrika 80" in fitted.text
+    assert "effects are risk differences" in fitted.text
     assert "250 groups of family" in fitted.text
-    assert "HC2" not in fitted.text
+    assert "heteroscedasticity-robust" not in fitted.text
 
 
 def test_awkward_names_and_annotations_come_through(fitted):

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from memm._files import read_json
-from memm.model._pooling import pooled_p
 from memm.results.figures._gallery import FIGURE_NAMES
 from tests.results.pages import Page
 from tests.results.studies import write_study
@@ -16,7 +15,7 @@ from tests.results.studies import write_study
 def test_the_held_out_answer_comes_first(study, page):
     summary = read_json(study.files["summaries"][0])
     shares = [summary["held_out"][key] for key in ("mediation_proportion", "ci_low", "ci_high")]
-    stated = re.search(r"an estimated (\d+)% \(95% CI (\d+)% to (\d+)%\)", page.text)
+    stated = re.search(r"An estimated (\d+)% \(95% CI (\d+)% to (\d+)%\)", page.text)
     assert [int(share) / 100 for share in stated.groups()] == pytest.approx(shares, abs=0.005)
     assert int(stated[1]) / 100 == pytest.approx(1.5 / 2.1, abs=0.1)  # planted
     assert stated.start() < page.text.index("In-sample")
@@ -91,16 +90,12 @@ def test_the_methods_follow_the_run_and_cite_only_what_was_used(page):
         "random seed 5",
         "learned afresh on 75%",
         "published ADMM algorithm",
-        "MultiXcan (Barbeira et al. 2019)",
+        "here it is the share through all candidates",
         "Nature Genetics 47",
         f"numpy {np.__version__}",
     ):
         assert phrase in page.text
-    assert "Firth" not in page.text
     assert "Nature Communications" not in page.text
-    splits, rank = map(int, re.search(r"K = (\d+) splits.*? k = (\d+)", page.text).groups())
-    p_values = np.linspace(0.001, 0.02, splits)
-    assert pooled_p(p_values) == pytest.approx(splits / rank * p_values[rank - 1])
 
 
 def test_no_effect_gives_no_proportion_and_edges_tied_only_to_the_genes(tmp_path):
@@ -109,9 +104,9 @@ def test_no_effect_gives_no_proportion_and_edges_tied_only_to_the_genes(tmp_path
     own.parent.mkdir()
     own.write_text("<svg>the user's own</svg>")
     page = Page.at(study.report())
-    assert "Held-out data give no evidence" in page.text
+    assert "There is no evidence" in page.text
     assert page.row("Proportion mediated")[1] == page.row("In-sample")[1] == "not shown"
-    assert "total effect cannot be told from 0 in held-out people" in page.text
+    assert "total effect cannot be told from 0" in page.text
     assert "this selection is not a finding" in page.text
     assert page.row("Region_0")[-2:] == ["gene path only", "–"]
     assert not {"exposure_correlations", "mediator_correlations"} & set(page.figures)

@@ -6,9 +6,12 @@ from memm.results import _words as words
 def summary(p_value, proportion):
     estimate, low, high = proportion
     return {
-        "outcome": {"name": "y", "label": None, "unit": "kg", "binary": False, "transform": "log"},
+        "outcome": {"name": "y", "label": None, "unit": "kg", "binary": False, "transform": "log"}
+        | {"type": "continuous"},
+        "exposures": {"candidates": 3},
         "held_out": {
             "p_value": p_value,
+            "through": "all",
             "mediation_proportion": estimate,
             "ci_low": low,
             "ci_high": high,
@@ -20,9 +23,9 @@ def summary(p_value, proportion):
 @pytest.mark.parametrize(
     ("p_value", "proportion", "said", "unsaid"),
     [
-        (1e-4, (0.4, 0.003, 0.6), "an estimated 40% (95% CI 0.3% to 60%)", "no evidence"),
+        (1e-4, (0.4, 0.003, 0.6), "An estimated 40% (95% CI 0.3% to 60%)", "no evidence"),
         (0.0, (0.4, None, None), "(interval unbounded) of the gene score's effect on y", "p = 0"),
-        (0.3, (0.1, -0.1, 0.3), "no evidence", "an estimated"),
+        (0.3, (0.1, -0.1, 0.3), "no evidence", "An estimated"),
         (0.3, (None, None, None), "no proportion is shown", "%"),
         (0.01, (None, None, None), "0.500 (95% CI 0.250 to 1,234) in log-transformed kg", "runs"),
         (0.01, (1.04, 0.8, 1.3), "the excess over 100% may be chance", "opposite"),

@@ -36,7 +36,7 @@ def test_fit_on_the_workflows_tables_gives_the_workflows_answer(finished, tmp_pa
         *("--exposures", folder / "exposures.parquet", "--mediators", folder / "mediators.parquet"),
         *("--outcome", "outcome", "--covariates", first, "--covariates", ", ".join(others)),
     )
-    assert "Held-out proportion mediated" in output
+    assert "Proportion mediated" in output
     alone = pd.read_json(tmp_path / "summary.json", typ="series")["held_out"]
     for key in ("mediation_proportion", "ci_low", "ci_high"):
         assert alone[key] == pytest.approx(summary(finished)["held_out"][key], rel=1e-6)
@@ -71,8 +71,8 @@ def test_init_writes_a_config_whose_examples_are_valid_and_never_overwrites(tmp_
 
 def test_check_counts_the_overlap_of_people_and_variants(finished):
     output = run(*MEMM, "check", "--config", finished / "config.yaml")
-    assert "4,000  phenotypes and genotypes" in output
-    assert "800  all three" in output
+    assert "15,000  phenotypes and genotypes" in output
+    assert "1,200  all three" in output
     assert "model variants" in output
 
 

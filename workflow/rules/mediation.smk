@@ -9,8 +9,17 @@ FIT_DATA = dict(
 )
 
 
+def settings_of_fit(wildcards):
+    return fit_settings(SETTINGS, wildcards.analysis, wildcards.method)
+
+
+def batches_of_splits(wildcards):
+    batches = split_batches(analysis_of(wildcards)["inference"]["splits"])
+    return expand(rules.fit_splits.output[0], batch=batches, **wildcards)
+
+
 rule join_people:
-    """Keep the people who have an outcome, genes and edges, and count the rest."""
+    """Keep the people who have genes with an outcome or edges, and count the rest."""
     input:
         cohort="intermediate/analyses/{analysis}/cohort_mediation.parquet",
         cohort_description="intermediate/analyses/{analysis}/cohort_mediation.json",
@@ -36,7 +45,7 @@ rule join_people:
 
 
 rule fit_splits:
-    """Residualise, tune and fit on three quarters of the people; estimate on the rest."""
+    """Select genes and edges on three quarters of the people, for one round of splits."""
     input:
         **FIT_DATA,
     output:
@@ -47,29 +56,23 @@ rule fit_splits:
         batch=r"\d+-\d+",
     conda:
         ENVIRONMENT
-    threads: SPLITS_PER_ROUND
+    threads: local_threads(SPLITS_PER_ROUND)
     resources:
-        mem_mb=memory(1500, per_input_mb=12),
-        runtime=minutes(15, per_input_gb=20),
+        mem_mb=memory(1800, per_input_mb=2.5),
+        runtime=minutes(15, per_input_gb=10),
     params:
-        settings=lambda wildcards: fit_settings(
-            SETTINGS, wildcards.analysis, wildcards.method
-        ),
+        settings=settings_of_fit,
     script:
         "../../scripts/mediation_splits.py"
 
 
 rule summarise_fit:
-    """Fit everyone, pool the splits, and write the summary and annotated tables."""
+    """Fit everyone, estimate both shares, and write the summary and annotated tables."""
     input:
         **FIT_DATA,
         exposure_annotations="intermediate/analyses/{analysis}/exposures.tsv",
         mediator_annotations="intermediate/analyses/{analysis}/mediators.tsv",
-        batches=lambda wildcards: expand(
-            "intermediate/analyses/{analysis}/{method}/splits_{batch}.npz",
-            batch=split_batches(analysis_of(wildcards)["inference"]["splits"]),
-            **wildcards,
-        ),
+        batches=batches_of_splits,
     output:
         summary="results/{analysis}/{method}/summary.json",
         tables=expand("results/{{analysis}}/{{method}}/{table}.tsv", table=TABLE_NAMES),
@@ -79,12 +82,10 @@ rule summarise_fit:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000, per_input_mb=6),
-        runtime=minutes(10, per_input_gb=10),
+        mem_mb=memory(1800, per_input_mb=4),
+        runtime=minutes(10, per_input_gb=30),
     params:
-        settings=lambda wildcards: fit_settings(
-            SETTINGS, wildcards.analysis, wildcards.method
-        ),
+        settings=settings_of_fit,
         synthetic=SETTINGS["synthetic"],
     script:
         "../../scripts/mediation_summarise.py"

@@ -6,21 +6,32 @@ SYNTHETIC_MARK = " (synthetic data)" if SETTINGS["synthetic"] else ""
 report: "../report/workflow.rst"
 
 
+def summaries_of_analysis(wildcards):
+    return summaries_of({wildcards.analysis: analysis_of(wildcards)})
+
+
+def tables_of_analysis(wildcards):
+    methods = analysis_of(wildcards)["methods"]
+    return expand(rules.summarise_fit.output.tables, method=methods, **wildcards)
+
+
+def twas_cohort_of_analysis(wildcards):
+    return twas_cohort_of(ANALYSES, wildcards.analysis)
+
+
+def settings_of_inputs(wildcards):
+    return input_settings(SETTINGS, wildcards.analysis)
+
+
 rule build_report:
     """Draw an analysis's figures, and write its self-contained report."""
     input:
         **FIT_DATA,
-        summaries=lambda wildcards: summaries_of(
-            {wildcards.analysis: analysis_of(wildcards)}
-        ),
-        tables=lambda wildcards: expand(
-            rules.summarise_fit.output.tables,
-            analysis=wildcards.analysis,
-            method=analysis_of(wildcards)["methods"],
-        ),
+        summaries=summaries_of_analysis,
+        tables=tables_of_analysis,
         genetics="intermediate/analyses/{analysis}/exposures.json",
         imaging="intermediate/analyses/{analysis}/mediators.json",
-        twas_cohort=lambda wildcards: twas_cohort_of(ANALYSES, wildcards.analysis),
+        twas_cohort=twas_cohort_of_analysis,
         twas="results/{analysis}/twas.tsv",
         grex_qc="results/{analysis}/grex_qc.tsv",
         imaging_qc="results/{analysis}/imaging_qc.tsv",
@@ -47,7 +58,7 @@ rule build_report:
         mem_mb=memory(2000),
         runtime=minutes(10),
     params:
-        inputs=lambda wildcards: input_settings(SETTINGS, wildcards.analysis),
+        inputs=settings_of_inputs,
     script:
         "../../scripts/report_analysis.py"
 

@@ -11,11 +11,15 @@ $defs:
         items: {type: string, enum: [adaptive, published]}
         default: [adaptive]
       inference:
-        description: Held-out inference.
+        description: Estimating and testing the shares.
         type: object
         additionalProperties: false
         default: {}
         properties:
+          everyone:
+            description: Also use the people who lack a scan or the outcome.
+            type: boolean
+            default: true
           splits:
             description: Each holds out a quarter of the people. More depend less on the seed.
             type: integer
@@ -23,7 +27,7 @@ $defs:
             maximum: 3000
             default: 12
           outcome_type:
-            description: With `auto`, a two-level outcome gets a logistic model.
+            description: With `auto`, a two-level outcome is binary, and effects are risk differences.
             type: string
             enum: [auto, continuous, binary]
             default: auto

@@ -1,21 +1,23 @@
 """Every figure that a report's contents allow."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from memm.results._contents import Contents
 from memm.results.figures._brain import connectome
-from memm.results.figures._effects import effects, mediator_paths, sensitivity
+from memm.results.figures._effects import effects, mediator_paths, sensitivity, shares
 from memm.results.figures._heatmaps import exposure_heatmap, mediator_heatmap
 from memm.results.figures._manhattan import manhattan
 from memm.results.figures._path_diagram import path_diagram
 from memm.results.figures._qq import qq
 from memm.results.figures._style import Drawing, as_svg, house_style
-from memm.results.figures._tuning import adaptive_tuning, published_tuning
+from memm.results.figures._tuning import TUNING_PAINTERS, tuning
 
 # Each returns None where it has nothing to draw.
 _PAINTERS: dict[str, Callable[[Contents], Drawing | None]] = {
     "path_diagram": path_diagram,
+    "shares": shares,
     "effects": effects,
     "manhattan": manhattan,
     "qq": qq,
@@ -23,8 +25,7 @@ _PAINTERS: dict[str, Callable[[Contents], Drawing | None]] = {
     "mediator_correlations": mediator_heatmap,
     "mediator_paths": mediator_paths,
     "connectome": connectome,
-    "cross_validation_adaptive": adaptive_tuning,
-    "cross_validation_published": published_tuning,
+    **{f"cross_validation_{method}": partial(tuning, method) for method in TUNING_PAINTERS},
     "sensitivity": sensitivity,
 }
 FIGURE_NAMES = tuple(_PAINTERS)

@@ -34,26 +34,10 @@ def _heatmap(correlations: Correlations, noun: str, contents: Contents) -> Drawi
     count = len(correlations.rows)
     if count < 2:
         return None
-    rows, ordering = _arranged(correlations)
-    matrix = correlations.matrix[np.ix_(rows.index, rows.index)]
-    limit = _colour_limit(matrix)
-    figure = new_figure(_height(rows))
+    figure = new_figure(_height(correlations.rows))
     # The viewer may draw the long labels in a wider font than they were measured in.
     figure.set_layout_engine("compressed", rect=(0.04, 0, 0.96, 1))
-    axes = figure.add_subplot()
-    shades = colormaps["RdBu_r"].resampled(_SHADES)
-    image = axes.imshow(matrix, cmap=shades, vmin=-limit, vmax=limit, interpolation="none")
-    extend = "both" if limit < 1 else "neither"
-    bar = figure.colorbar(image, shrink=0.7, extend=extend, label="Correlation")
-    bar.outline.set_visible(False)
-    axes.spines[:].set_visible(False)
-    axes.tick_params(length=0, labelsize=7.5)
-    _label(axes, rows)
-    selected = np.flatnonzero(rows["status"] == "selected")
-    top = np.full(len(selected), 1.018)
-    above = axes.get_xaxis_transform()
-    axes.plot(selected, top, "v", ms=4, mew=0, color=INK, transform=above, clip_on=False)
-
+    ordering = draw_correlations(figure.add_subplot(), correlations)
     drawn = f"the {count:,} {noun}s"
     if count < correlations.candidates:
         drawn = (
@@ -66,6 +50,26 @@ def _heatmap(correlations: Correlations, noun: str, contents: Contents) -> Drawi
         f"Correlations among {drawn}{adjusted}, {ordering}. Triangles mark those that the "
         f"{contents.leading.method} method selected.",
     )
+
+
+def draw_correlations(axes: Axes, correlations: Correlations) -> str:
+    """Draw the matrix, and return its order in words."""
+    rows, ordering = _arranged(correlations)
+    matrix = correlations.matrix[np.ix_(rows.index, rows.index)]
+    limit = _colour_limit(matrix)
+    shades = colormaps["RdBu_r"].resampled(_SHADES)
+    image = axes.imshow(matrix, cmap=shades, vmin=-limit, vmax=limit, interpolation="none")
+    extend = "both" if limit < 1 else "neither"
+    bar = axes.figure.colorbar(image, ax=axes, shrink=0.7, extend=extend, label="Correlation")
+    bar.outline.set_visible(False)
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0, labelsize=7.5)
+    _label(axes, rows)
+    selected = np.flatnonzero(rows["status"] == "selected")
+    top = np.full(len(selected), 1.018)
+    above = axes.get_xaxis_transform()
+    axes.plot(selected, top, "v", ms=4, mew=0, color=INK, transform=above, clip_on=False)
+    return ordering
 
 
 def _arranged(correlations: Correlations) -> tuple[pd.DataFrame, str]:

@@ -1,4 +1,4 @@
-"""The mediation triangle, with held-out estimates."""
+"""The mediation triangle, with the headline's effects and who informed each path."""
 
 import textwrap
 
@@ -6,48 +6,55 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from memm.results import _words as words
-from memm.results._contents import Contents
-from memm.results.figures._style import BLUE, GREY, INK, Drawing, new_figure, short
+from memm.results._contents import Findings
+from memm.results.figures._style import BLUE, GREY, INK, Drawing, new_axes, short
 
 Point = tuple[float, float]
 
 _BOX_WIDTH, _BOX_HEIGHT = 24, 8
 
 
-def path_diagram(contents: Contents) -> Drawing:
+def path_diagram(contents: Findings, axes: Axes | None = None) -> Drawing:
     fit, terms = contents.leading, contents.terms
     summary, held_out = fit.summary, fit.summary["held_out"]
-    figure = new_figure(2.35)
-    axes = figure.add_subplot(xlim=(-1, 101), ylim=(-1.5, 29))
+    figure, axes = new_axes(2.45, axes)
+    axes.set(xlim=(-1, 101), ylim=(-3.5, 29))
     axes.set_axis_off()
 
-    exposures = words.selected_of(summary["exposures"], terms.exposure)
-    mediators = words.selected_of(summary["mediators"], terms.mediator)
+    exposures, mediators = (
+        "{selected:,} of {candidates:,}".format(**summary[kind])
+        for kind in ("exposures", "mediators")
+    )
     outcome = short(words.outcome_label(summary), 50)
-    _box(axes, (12, 4), terms.exposure_score.capitalize(), exposures)
-    _box(axes, (50, 24), terms.mediator_score.capitalize(), mediators)
+    _box(axes, (12, 4), words.score_of(summary, terms).capitalize(), f"{exposures} selected")
+    _box(axes, (50, 24), f"{terms.mediator.capitalize()}s", f"{mediators} selected")
     _box(axes, (88, 4), "Outcome", textwrap.fill(outcome, 28))
 
+    people, confidence = words.informing(summary), held_out["confidence"]
     paths = (
-        ("α", "alpha", "gene_path_p_value", (15, 8.6), (37.4, 22.5), 24, "right"),
-        ("η", "eta", "outcome_path_p_value", (62.6, 22.5), (85, 8.6), 76, "left"),
+        ("gene_path", (15, 8.6), (37.4, 22.5), 24, "right"),
+        ("outcome_path", (62.6, 22.5), (85, 8.6), 76, "left"),
     )
-    for symbol, column, test, start, end, x, side in paths:
-        _arrow(axes, start, end, BLUE, held_out[test] < words.LEVEL)
-        size = words.three_digits(fit.splits[column].median())
-        axes.text(x, 16.8, f"{symbol} = {size}\n{words.p_clause(held_out[test])}", ha=side, size=9)
+    for path, start, end, x, side in paths:
+        p_value = held_out[f"{path}_p_value"]
+        _arrow(axes, start, end, BLUE, p_value < words.LEVEL or words.shows_mediation(summary))
+        axes.text(x, 16.8, f"{people[path]:,} people\n{words.p_clause(p_value)}", ha=side, size=9)
 
-    direct, indirect = held_out["effects"]["direct"], held_out["effects"]["indirect"]
-    low, high = direct["ci_low"], direct["ci_high"]
+    effects = held_out["effects"]
+    written = {name: words.with_interval(e, confidence=confidence) for name, e in effects.items()}
+    low, high = effects["direct"]["ci_low"], effects["direct"]["ci_high"]
     _arrow(axes, (24.6, 4), (75.4, 4), GREY, None not in (low, high) and low * high > 0)
     axes.text(50, 14.4, "Indirect effect", ha="center", size=9.5, color=BLUE, weight="bold")
-    axes.text(50, 11.6, words.with_interval(indirect), ha="center", size=9.5, color=BLUE)
-    axes.text(50, 0.4, f"Direct effect {words.with_interval(direct)}", ha="center", size=9)
+    axes.text(50, 11.6, written["indirect"], ha="center", size=9.5, color=BLUE)
+    axes.text(50, 5.2, f"Direct effect {written['direct']}", ha="center", size=9)
+    total = f"Total effect {written['total']}, from {people['total']:,} people"
+    axes.text(50, -3, total, ha="center", size=9)
     return Drawing(
         figure,
-        f"Held-out paths of the {fit.method} method. Effects are in {words.effect_unit(summary)} "
-        f"per SD of the {terms.exposure_score}. α and η are medians over the splits, per SD of "
-        "the score that they start from. A dashed arrow cannot be told from 0.",
+        f"The headline's effects through {words.route_of(summary, terms)}, in "
+        f"{words.effect_unit(summary)} per SD of the {words.score_of(summary, terms)}. Beside each "
+        f"path are the people who inform it, and the test that any {terms.mediator} has it. A "
+        "dashed arrow cannot be told from 0.",
     )
 
 

@@ -3,10 +3,11 @@
 import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
+from contextlib import AbstractContextManager, contextmanager
+from typing import Literal, NamedTuple, cast
 
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 BLUE = "#0072B2"
@@ -16,8 +17,8 @@ SKY = "#56B4E9"
 INK = "#1c2733"
 GREY = "#66717d"
 PALE = "#c3c9d0"
-METHOD_COLOURS = {"adaptive": BLUE, "published": VERMILION}
-METHOD_MARKERS = {"adaptive": "o", "published": "s"}
+# A colour and a marker for each method of an analysis, in its order.
+METHOD_LOOKS = ((BLUE, "o"), (VERMILION, "s"), (ORANGE, "D"), (SKY, "^"))
 # More points than this are stored as pixels, to keep the file small.
 CROWD = 1000
 CREATOR = "memm report"
@@ -60,8 +61,28 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(height_inches: float) -> Figure:
-    return Figure((_WIDTH_INCHES, height_inches), layout="constrained")
+def new_figure(
+    height_inches: float, layout: Literal["constrained", "compressed"] = "constrained"
+) -> Figure:
+    return Figure((_WIDTH_INCHES, height_inches), layout=layout)
+
+
+def names_as_text() -> AbstractContextManager[None]:
+    return matplotlib.rc_context({"text.parse_math": False})
+
+
+def current_axes(given: Axes | None) -> Axes:
+    if given is not None:
+        return given
+    from matplotlib import pyplot  # it chooses a backend, which a job never needs
+
+    return pyplot.gca()
+
+
+def new_axes(height_inches: float, given: Axes | None) -> tuple[Figure, Axes]:
+    """The user's axes, or those of a new figure."""
+    axes = given or new_figure(height_inches).add_subplot()
+    return cast(Figure, axes.figure), axes
 
 
 def short(name: object, length: int = 24) -> str:

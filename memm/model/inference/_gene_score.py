@@ -1,0 +1,85 @@
+"""The gene score: a ridge regression of the outcome on the exposures."""
+
+from functools import cached_property
+
+import numpy as np
+
+from memm.model._arrays import Floats, Indices
+from memm.model._residuals import covariate_basis, standardised_residuals
+from memm.model._sample import Sample
+from memm.model.inference._adjustment import Adjustment
+
+_NEGLIGIBLE_VARIANCE = 1e-9
+# Ratios of signal to noise in an exposure's slope, among which the marginal likelihood chooses.
+_SIGNAL_TO_NOISE = np.logspace(-2, 6, 33)
+
+
+class GeneScore:
+    """The score of everyone with the outcome, and what its overfitting adds to any slope on it.
+
+    It works in coordinates in which the exposures are uncorrelated, with unit variance. There
+    the score's weights are `gain * slopes`, scaled to give it unit variance.
+
+    Attributes
+    ----------
+    X
+        Everyone's exposures in those coordinates.
+    slopes, influence
+        The outcome's least-squares slopes on them, and each unit's influence on these.
+    gain
+        How far each weight follows its slope. It is 0 for one exposure, which is its own score.
+    """
+
+    def __init__(self, sample: Sample) -> None:
+        people = sample.with_outcome
+        basis = covariate_basis(sample.covariates[people])
+        standardised, scale = standardised_residuals(sample.X[people], basis)
+        variances, axes = np.linalg.eigh(standardised.T @ standardised / len(people))
+        kept = variances > _NEGLIGIBLE_VARIANCE
+        variances, self._whitening = variances[kept], axes[:, kept] / np.sqrt(variances[kept])
+        self.X = ((sample.X - sample.X[0].astype(float)) * scale) @ self._whitening
+        self.adjustment = Adjustment(sample, self.X, people)
+        self.slopes = sample.y[people] @ self.adjustment.solver
+        self._residual = self.adjustment.residuals(sample.y[people])
+        self.influence = self.adjustment.influence(self._residual)
+        if len(variances) == 1:
+            self.gain, self.weights = (
+                np.zeros(1),
+                np.sign(self._whitening[np.flatnonzero(scale)[0]]),
+            )
+            return
+        noise = self._residual @ self._residual / self.adjustment.dof / len(people)
+        shrinkage = _ridge_shrinkage(self.slopes**2 / max(noise, 1e-300), variances)
+        self.gain = shrinkage / np.linalg.norm(shrinkage * self.slopes)
+        self.weights = self.gain * self.slopes
+
+    @property
+    def is_learned(self) -> bool:
+        return bool(self.gain.any())
+
+    @property
+    def standardised_weights(self) -> Floats:
+        return self._whitening @ self.weights + 0.0
+
+    def of(self, within: Adjustment) -> Floats:
+        return within.exposures @ self.weights
+
+    def left_out(self, within: Adjustment) -> Floats:
+        """Each person's score, without what their own unit's outcomes did to its weights."""
+        own = within.clusters.spread(self._own_part)
+        return self.of(within) - np.einsum("ij,ij->i", within.exposures, own)
+
+    def within(self, sample: Sample, people: Indices) -> Adjustment:
+        same = np.array_equal(people, self.adjustment.people)
+        return self.adjustment if same else Adjustment(sample, self.X, people)
+
+    @cached_property
+    def _own_part(self) -> Floats:
+        return self.gain * self.adjustment.influence(self._residual, power=-1)
+
+
+def _ridge_shrinkage(chi_squares: Floats, variances: Floats) -> Floats:
+    """The shrinkage of each principal component, if the exposures' effects were exchangeable."""
+    totals = 1 + np.outer(_SIGNAL_TO_NOISE, variances)
+    best = totals[(np.log(totals) + chi_squares / totals).sum(axis=1).argmin()]
+    return 1 - 1 / best

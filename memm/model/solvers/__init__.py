@@ -1,0 +1,5 @@
+"""The fitting methods: one `Solver` for each, listed in `_registry.py`."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
