@@ -68,7 +68,7 @@ def power(
     --------
     >>> import memm
     >>> memm.power(710, [0, 40_000], [0, 30_000])["power"].round(1).tolist()
-    [0.1, 0.9]
+    [0.1, 1.0]
     """
     sizes = _sizes(complete=complete, scan_only=scan_only, outcome_only=outcome_only)
     _require(genes, "genes", 1, _MAX_GENES, whole=True)
