@@ -8,4 +8,5 @@ with job(snakemake.log[0], snakemake.threads):
         snakemake.input.series,
         Outputs(**dict(snakemake.output.items())),
         snakemake.input.withdrawals,
+        snakemake.params.missing,
     )

@@ -1,8 +1,12 @@
 from ._check import check as check
 from ._cohort import cohort_from_columns as cohort_from_columns, write_cohort as write_cohort
-from ._imputation import impute_means as impute_means
+from ._imputation import impute_means as impute_means, plan_imputation as plan_imputation
 from ._request import cohort_request as cohort_request, request_files as request_files
-from ._settings import CohortAnalysis as CohortAnalysis, CohortSettings as CohortSettings
+from ._settings import (
+    CohortAnalysis as CohortAnalysis,
+    CohortSettings as CohortSettings,
+    MissingSettings as MissingSettings,
+)
 from .exclusions import (
     has_withdrawn as has_withdrawn,
     read_id_list as read_id_list,

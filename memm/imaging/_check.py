@@ -12,7 +12,7 @@ from memm._findings import Findings
 from memm._tables import listed, name_key, normalise_ids
 from memm.imaging._run import Listing
 from memm.imaging._sample import Sample
-from memm.imaging._settings import ImagingAnalysis, ImagingSettings, chosen_mediators
+from memm.imaging._settings import ImagingSettings, chosen_mediators
 from memm.imaging.atlas import read_labels
 from memm.imaging.connectivity import select_edges
 from memm.imaging.extraction import Cleaning
@@ -108,20 +108,18 @@ def _refuse_phenotypes_as_measures(
             raise input_error(table["path"], cause, "Narrow `columns` or `measures`.")
 
 
-def _rehearse(
-    source: Source, name: str, analysis: ImagingAnalysis, sample: Sample | None
-) -> list[str]:
+def _rehearse(source: Source, name: str, analysis: Any, sample: Sample | None) -> list[str]:
     """Build the analysis's mediators, with the sample's series in place of everyone's."""
     imaging, chosen = source.imaging, chosen_mediators(source.imaging, analysis)
     if not (sample and chosen.edges) or sample.is_everyone:
         files = next(sample.trials()) if sample and chosen.edges else []
-        return _notes(name, mediator_block(imaging, analysis, files, ()))
-    notes, faults = [], []
+        return _notes(name, mediator_block(imaging, analysis, files, (), analysis["missing"]))
+    notes, faults, impute = [], [], analysis["missing"]["impute"]
     if chosen.measures:
-        notes = _notes(name, measure_block(imaging, analysis["measures"], (), alone=False))
+        notes = _notes(name, measure_block(imaging, analysis["measures"], (), False, impute))
     for files in sample.trials():
         try:
-            block = edge_block(sample.source, analysis["edges"], files, ())
+            block = edge_block(sample.source, analysis["edges"], files, (), impute)
             return _notes(name, block, "In one person's runs: ") + notes
         except MemmError as error:
             faults.append(error)

@@ -117,7 +117,7 @@ class Study:
         given = json.loads(json.dumps({"edges": edges or {}, **others}, default=str))
         return with_defaults(given, SCHEMA["analysis"])
 
-    def run(self, edges=None, withdrawals=(), analysis=None, **imaging):
+    def run(self, edges=None, withdrawals=(), analysis=None, missing=None, **imaging):
         """Do what the workflow's rules do."""
         settings = self.settings(**imaging)
         plan, files = ScanPlan(settings), []
@@ -128,7 +128,12 @@ class Study:
             read_batch(plan.reading_settings, batch, batches, cache, files[-1], withdrawals)
         out = Outputs(*(self.folder / name for name in ("m.parquet", "m.tsv", "m.json", "qc.tsv")))
         build_mediators(
-            plan.mediator_settings, self.analysis(edges, **analysis or {}), files, out, withdrawals
+            plan.mediator_settings,
+            self.analysis(edges, **analysis or {}),
+            files,
+            out,
+            withdrawals,
+            missing,
         )
         return SimpleNamespace(
             values=pd.read_parquet(out.matrix).set_index("id"),
@@ -149,6 +154,7 @@ def series_of(bold, atlas, mask=None, warp=None, source="nifti"):
 def findings(study, edges=None, withdrawals=(), analysis=None, **imaging):
     """What `memm check` finds."""
     chosen = study.analysis(edges, **analysis or {}) | {"outcome": "smoking", "covariates": ["age"]}
+    chosen["missing"] = {"impute": False}
     phenotypes = {"table": study.folder / "people.csv", "withdrawals": withdrawals}
     data = {"imaging": study.settings(**imaging), "phenotypes": phenotypes}
     return check(data | {"analyses": {"smoking": chosen}})

@@ -21,6 +21,10 @@ def mediator_choice(wildcards):
     return analysis_settings(analysis_of(wildcards))
 
 
+def missing_settings(wildcards):
+    return analysis_of(wildcards)["missing"]
+
+
 def mediator_inputs(wildcards):
     return SCANS.mediator_inputs(analysis_of(wildcards)["edges"])
 
@@ -102,6 +106,7 @@ rule build_mediators:
     params:
         imaging=SCANS.mediator_settings,
         analysis=mediator_choice,
+        missing=missing_settings,
         stamp=mediator_stamp,
     script:
         "../../scripts/imaging_mediators.py"

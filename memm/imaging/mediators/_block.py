@@ -30,6 +30,14 @@ class Block(NamedTuple):
     account: Callable[[], Account]  # once the rows are read, since that can exclude people
 
 
+def excluding(quality: pd.DataFrame, people: Iterable[str], reason: str) -> pd.DataFrame:
+    """The quality table with these people excluded, unless they already are out."""
+    quality = quality.astype({"reason": object})
+    rows = (quality["status"] == "kept") & quality["id"].isin(set(people))
+    quality.loc[rows, ["status", "reason"]] = "excluded", reason
+    return quality
+
+
 def side_by_side(first: Block, measures: Block) -> Block:
     """Keep the people who are in both. Only `measures` is held in memory."""
     if shared := set(first.annotation["name"]) & set(measures.annotation["name"]):
@@ -52,10 +60,8 @@ def side_by_side(first: Block, measures: Block) -> Block:
 
     def account() -> Account:
         own, theirs = first.account(), measures.account()
-        quality = own.quality.copy()
-        lacking = (quality["status"] == "kept") & ~quality["id"].isin(values)
-        quality["reason"] = quality["reason"].astype(object)
-        quality.loc[lacking, ["status", "reason"]] = "excluded", "a needed measure is missing"
+        lacking = set(own.quality["id"]) - values.keys()
+        quality = excluding(own.quality, lacking, "a needed measure is missing")
         unscanned = sorted(values.keys() - set(quality["id"]))
         if unscanned:
             others = {"id": unscanned, "status": "excluded", "reason": "measures but no scan"}

@@ -9,11 +9,12 @@ import pandas as pd
 
 from memm._files import FORMAT_VERSION, PathLike, write_json
 from memm._tables import write_table
-from memm.cohort import has_withdrawn
+from memm.cohort import MissingSettings, has_withdrawn
 from memm.imaging._settings import ImagingAnalysis, ImagingSettings, chosen_mediators
 from memm.imaging.mediators._block import Block, side_by_side
 from memm.imaging.mediators._complete_cases import NEVER_IMAGED
 from memm.imaging.mediators._edge_table import edge_block
+from memm.imaging.mediators._imputation import imputed
 from memm.imaging.mediators._measures import measure_block, read_measures, select_measures
 from memm.imaging.mediators._parquet import write_rows
 from memm.imaging.mediators._phenotype_table import table_block
@@ -38,14 +39,19 @@ def mediator_block(
     analysis: ImagingAnalysis,
     series_files: Sequence[SeriesFile],
     withdrawals: Sequence[PathLike],
+    missing: MissingSettings | None = None,
 ) -> Block:
     source, chosen, blocks = source_of(imaging), chosen_mediators(imaging, analysis), []
+    impute = bool(missing and missing["impute"])
     if chosen.edges and isinstance(source, RunSource):
-        blocks.append(edge_block(source, analysis["edges"], series_files, withdrawals))
+        blocks.append(edge_block(source, analysis["edges"], series_files, withdrawals, impute))
     elif chosen.edges:
-        blocks.append(table_block(source, analysis["edges"], withdrawals))
+        blocks.append(table_block(source, analysis["edges"], withdrawals, impute))
     if chosen.measures:
-        blocks.append(measure_block(imaging, analysis["measures"], withdrawals, alone=not blocks))
+        alone = not blocks
+        blocks.append(measure_block(imaging, analysis["measures"], withdrawals, alone, impute))
+    if missing and impute:
+        blocks = [imputed(block, missing) for block in blocks]
     return reduce(side_by_side, blocks)
 
 
@@ -55,8 +61,9 @@ def build_mediators(
     series_files: Sequence[str],
     out: Outputs,
     withdrawals: Sequence[PathLike] = (),
+    missing: MissingSettings | None = None,
 ) -> None:
-    block = mediator_block(imaging, analysis, series_files, withdrawals)
+    block = mediator_block(imaging, analysis, series_files, withdrawals, missing)
     write_rows(block.rows, list(block.annotation["name"]), block.dtype, block.most_rows, out.matrix)
     account = block.account()
 

@@ -23,10 +23,13 @@ def complete_cases(
     path: str,
     origin: str,
     warnings: Sequence[str] = (),
+    *,
+    keep_gaps: bool,
 ) -> Block:
     """Drop columns missing in more than `limit` of people, then people who lack any other.
 
-    `asked` describes the table's columns, and `origin` starts the methods text.
+    `asked` describes the table's columns, and `origin` starts the methods text. With
+    `keep_gaps`, people stay unless they lack every column.
     """
     gone = has_withdrawn(table.index, withdrawals)
     table = table[~gone] if gone.any() else table
@@ -36,7 +39,7 @@ def complete_cases(
     imaged = ~missing.all(axis=1)
     shares = missing[imaged].mean(axis=0) if imaged.any() else np.ones(len(asked))
     kept = (shares <= limit) & (shares < 1)
-    complete = imaged & ~missing[:, kept].any(axis=1)
+    complete = imaged & ~(np.all if keep_gaps else np.any)(missing[:, kept], axis=1)
     if not kept.any() or not complete.any():
         raise input_error(
             path,

@@ -39,7 +39,9 @@ def edge_block(
     edges: EdgeSettings,
     files: Sequence[SeriesFile],
     withdrawals: Sequence[PathLike],
+    keep_gaps: bool = False,
 ) -> Block:
+    """With `keep_gaps`, someone who has no whole run stays, with NaN for the edges they lack."""
     quality, measure = source.imaging["quality"], edges["measure"]
     if not source.gives_series and measure != "pearson":
         raise MemmError(f"`source: {source.name}` cannot apply edges.measure. Leave that out.")
@@ -67,13 +69,16 @@ def edge_block(
             "under imaging.quality."
         )
     needed = np.unique(pairs) if measure == "pearson" else np.flatnonzero(usable)
-    _quality.exclude_incomplete(people, needed)
+    gaps_stay = keep_gaps and measure == "pearson"
+    _quality.exclude_incomplete(people, needed, gaps_stay)
     _quality.require_someone(people)
 
     def account() -> Account:
         warnings = run_warnings(source, people)
         warnings += label_warnings(source.atlas, source.labels) if source.atlas else []
         warnings += ungrouped_warning(regions, edges)
+        if keep_gaps and not gaps_stay:
+            warnings.append("Partial correlations are not imputed, since each needs every region.")
         if lost:
             warnings.append(
                 f"Regions that too many people lack were left out, and with them "
@@ -174,16 +179,23 @@ def _edge_values(
                         values.append(edges)
                         weights.append(run.record["volumes_kept"] or 1)
                 if values:
-                    yield person.id, np.average(values, axis=0, weights=weights)
+                    yield person.id, _weighted_mean(np.array(values), np.array(weights))
         logger.info("Connectivity: %d of %d people", done, len(people))
     _quality.require_someone(people)
+
+
+def _weighted_mean(runs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Over the runs that have each edge; NaN if none has."""
+    totals = weights @ ~np.isnan(runs)
+    return np.nansum(runs * weights[:, None], axis=0) / np.where(totals > 0, totals, np.nan)
 
 
 def _run_edges(
     reader: SeriesReader, run: CheckedRun, needed: np.ndarray, pairs: np.ndarray, measure: str
 ) -> np.ndarray | None:
     """Return None, and give the run its reason, if an edge is undefined."""
-    series, columns = reader.series(run.record), run.columns[needed]
+    present = run.present[needed]
+    series, columns = reader.series(run.record), run.columns[needed][present]
     if series.is_matrix:
         z, undefined = series.values[np.ix_(columns, columns)], "a needed edge is missing"
     else:
@@ -194,8 +206,10 @@ def _run_edges(
             return None
         run.record["notes"] = [*series.notes, *filter(None, [note])]
         undefined = "two regions have the same signal"
-    edges = z[pairs[:, 0], pairs[:, 1]]
-    if np.isnan(edges).any():
+    known = slice(None) if present.all() else present[pairs].all(axis=1)
+    places, edges = np.cumsum(present) - 1, np.full(len(pairs), np.nan)
+    edges[known] = z[places[pairs[known, 0]], places[pairs[known, 1]]]
+    if np.isnan(edges[known]).any():
         run.reason = undefined
         return None
     return edges

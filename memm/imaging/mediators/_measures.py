@@ -53,7 +53,11 @@ class Measure(NamedTuple):
 
 
 def measure_block(
-    imaging: ImagingSettings, selectors: list[str], withdrawals: Sequence[PathLike], alone: bool
+    imaging: ImagingSettings,
+    selectors: list[str],
+    withdrawals: Sequence[PathLike],
+    alone: bool,
+    keep_gaps: bool = False,
 ) -> Block:
     measures = select_measures(imaging["measures"], selectors)
     table, warnings = read_measures(imaging["measures"], measures)
@@ -75,7 +79,9 @@ def measure_block(
         f"{f' of {kinds}' if kinds else ''}, from ready-made tables."
     )
     limit = imaging["quality"]["max_missing_share"]
-    return complete_cases(table[asked["name"]], asked, limit, withdrawals, path, origin, warnings)
+    return complete_cases(
+        table[asked["name"]], asked, limit, withdrawals, path, origin, warnings, keep_gaps=keep_gaps
+    )
 
 
 def select_measures(tables: list[MeasureTable], selectors: list[str]) -> list[Measure]:

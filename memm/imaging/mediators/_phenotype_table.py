@@ -26,7 +26,9 @@ from memm.imaging.sources import Source
 _ONLY_FOR_RUNS = ("mask", "sessions", "parcellations", "matrix_scale")
 
 
-def table_block(source: Source, edges: EdgeSettings, withdrawals: Sequence[PathLike]) -> Block:
+def table_block(
+    source: Source, edges: EdgeSettings, withdrawals: Sequence[PathLike], keep_gaps: bool
+) -> Block:
     (path,) = source.tables()
     asked = select_columns(source, edges)
     origin = (
@@ -34,7 +36,7 @@ def table_block(source: Source, edges: EdgeSettings, withdrawals: Sequence[PathL
     )
     table = read_people_numbers(path, list(asked["name"]))
     limit = source.imaging["quality"]["max_missing_share"]
-    return complete_cases(table, asked, limit, withdrawals, path, origin)
+    return complete_cases(table, asked, limit, withdrawals, path, origin, keep_gaps=keep_gaps)
 
 
 def phenotype_names(path: str) -> list[str]:

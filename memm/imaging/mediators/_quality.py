@@ -153,10 +153,13 @@ def missing_shares(people: list[Person]) -> np.ndarray:
     return np.mean(~np.array(present), axis=0)
 
 
-def exclude_incomplete(people: list[Person], needed: np.ndarray) -> None:
+def exclude_incomplete(people: list[Person], needed: np.ndarray, keep_gaps: bool) -> None:
+    """With `keep_gaps`, runs that hold some needed regions stay if the person has no whole one."""
     for person in people:
-        for run in person.good_runs:
-            if not run.present[needed].all():
+        counts = [run.present[needed].sum() for run in person.good_runs]
+        enough = 2 if keep_gaps and len(needed) not in counts else len(needed)
+        for run, count in zip(person.good_runs, counts, strict=True):
+            if count < enough:
                 run.reason = "a needed region is missing"
 
 
