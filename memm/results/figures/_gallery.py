@@ -9,6 +9,7 @@ from memm.results.figures._brain import connectome
 from memm.results.figures._effects import effects, mediator_paths, sensitivity, shares
 from memm.results.figures._heatmaps import exposure_heatmap, mediator_heatmap
 from memm.results.figures._manhattan import manhattan
+from memm.results.figures._measures import measure_weights
 from memm.results.figures._path_diagram import path_diagram
 from memm.results.figures._qq import qq
 from memm.results.figures._style import Drawing, as_svg, house_style
@@ -25,6 +26,7 @@ _PAINTERS: dict[str, Callable[[Contents], Drawing | None]] = {
     "mediator_correlations": mediator_heatmap,
     "mediator_paths": mediator_paths,
     "connectome": connectome,
+    "measure_weights": measure_weights,
     **{f"cross_validation_{method}": partial(tuning, method) for method in TUNING_PAINTERS},
     "sensitivity": sensitivity,
 }
