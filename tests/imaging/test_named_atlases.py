@@ -55,6 +55,9 @@ def test_an_atlas_is_fetched_once_and_comes_with_its_groups(study, mirror, tmp_p
     assert_allclose(result.values, [true_edges(true_series(data)[:, :3])], atol=1e-6)
     assert "Schaefer et al. 2018" in result.summary["methods"]
     assert len(mirror.requests) == 2
+    assert list(study.run(**NAMED).values)[-1] == "--".join(
+        f"7Networks_RH_Default_parcel{k}" for k in (11, 40)
+    )
     (cached,) = (tmp_path / "atlas cache").rglob("*.nii.gz")
     cached.write_bytes(b"damaged")
     assert study.run(**NAMED).values.shape == (1, 15) and len(mirror.requests) == 3

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from http.client import HTTPException
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from memm.imaging.atlas._catalogue import named_atlases
 _TEMPLATEFLOW = "https://templateflow.s3.amazonaws.com"
 _TIMEOUT_SECONDS = 20
 _MOST_BYTES = 20_000_000
+_SCHAEFER_ROW = re.compile(r"^(\d+)\t(\d+Networks_[LR]H_[A-Za-z]+)_\w+", re.MULTILINE)
 
 
 class FetchedAtlas(NamedTuple):
@@ -35,7 +37,7 @@ def fetch_atlas(name: str, template: str) -> FetchedAtlas:
     image, labels = (
         _fetch(f"tpl-{template}/{row[kind]}", row[f"{kind}_md5"]) for kind in ("image", "labels")
     )
-    return FetchedAtlas(image, labels, row["groups"], row["citation"])
+    return FetchedAtlas(image, _without_components(Path(labels)), row["groups"], row["citation"])
 
 
 def _fetch(name: str, checksum: str) -> str:
@@ -61,6 +63,20 @@ def _fetch(name: str, checksum: str) -> str:
     with written_whole(path) as partial:
         partial.write_bytes(content)
     return str(path)
+
+
+def _without_components(table: Path) -> str:
+    """A copy of a label table in which Schaefer's parcels go by network and label value.
+
+    TemplateFlow's names predate the authors' correction of 2019, and give about one parcel in six
+    the wrong component (FEF for PrCv, say). Up to 400 parcels, its networks and order are right.
+    """
+    text = _SCHAEFER_ROW.sub(r"\1\t\2_parcel\1", table.read_text(encoding="utf-8"))
+    copy = table.with_suffix(".memm.tsv")
+    if not copy.is_file() or copy.read_bytes() != text.encode():
+        with written_whole(copy) as partial:
+            partial.write_bytes(text.encode())
+    return str(copy)
 
 
 def _md5(content: bytes) -> str:

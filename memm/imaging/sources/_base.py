@@ -22,6 +22,7 @@ class Source(ABC):
     name: ClassVar[str]
     needs_atlas: ClassVar[bool] = False
     usual_template: ClassVar[str] = FSL_TEMPLATE  # picks the version of an atlas given by name
+    usual_grouping: ClassVar[str | None] = None  # for regions that are given no groups
 
     def __init__(self, imaging: ImagingSettings) -> None:
         self.imaging = imaging
@@ -86,9 +87,10 @@ class Source(ABC):
 
     def regions(self, names: list[str]) -> list["Region"]:
         """`names` are the data's own, which serve if there is no label table."""
-        from memm.imaging.atlas import regions_of
+        from memm.imaging.atlas import groups_by_name, regions_of
 
-        groups = self.imaging["groups"]
-        if self.fetched_atlas and not (groups or self.imaging["labels"]):
-            groups = self.fetched_atlas.groups
-        return regions_of(self.atlas, self.labels, groups, names)
+        regions = regions_of(self.atlas, self.labels, self.imaging["groups"], names)
+        grouping = self.fetched_atlas.groups if self.fetched_atlas else self.usual_grouping
+        if grouping is None or any(region.groups for region in regions):
+            return regions
+        return [region._replace(groups=groups_by_name(region.name, grouping)) for region in regions]

@@ -19,7 +19,6 @@ from memm.imaging.sources._pooling import atlas_in_name
 from memm.imaging.sources._timeseries import ReadySeries
 
 if TYPE_CHECKING:
-    from memm.imaging.atlas import Region
     from memm.imaging.store import Record
 
 # XCP-D writes each CIFTI series in both forms; the table has the tidier names.
@@ -29,6 +28,7 @@ _ENDINGS = ("_timeseries.tsv", "_timeseries.ptseries.nii")
 class XcpdDerivatives(ReadySeries):
     name = "xcpd"
     takes_parts = False
+    usual_grouping = "xcpd"
     own_settings = ("parcellations",)
 
     def describe_origin(self, regions: str, runs: list["Record"]) -> str:
@@ -75,14 +75,6 @@ class XcpdDerivatives(ReadySeries):
             person: sorted(path for path in own if path.endswith(_ENDINGS) and atlas_in_name(path))
             for person, own in files.items()
         }
-
-    def regions(self, names: list[str]) -> list["Region"]:
-        from memm.imaging.atlas import groups_by_name
-
-        regions = super().regions(names)
-        if any(region.groups for region in regions):
-            return regions
-        return [region._replace(groups=groups_by_name(region.name, "xcpd")) for region in regions]
 
 
 def _choose(key: str, given: list[str], in_names: Iterable[str | None]) -> list[str | None]:
