@@ -1,4 +1,4 @@
-# The simulation study, at the paper's size. docs/simulation.md describes each study and method.
+# The simulation study, at the paper's size. `memm manual simulation` describes each study and method.
 #   memm simulate --config config/simulation.yaml --directory DIR
 format_version: 1
 seed: 0
