@@ -43,7 +43,7 @@ def measure(seed: int) -> dict[str, float]:
             "edge F1": f1(results / "mediators.tsv", truth["mediators"]),
             "planted MP": truth["mediation_proportion"],
             "in-sample MP": summary["in_sample"]["mediation_proportion"],
-            "held-out MP": summary["held_out"]["mediation_proportion"],
+            "headline MP": summary["held_out"]["mediation_proportion"],
             "CPU s": seconds,
         }
 
@@ -52,7 +52,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=6, help="how many, counting from 0")
     runs = pd.DataFrame(map(measure, range(parser.parse_args().seeds))).rename_axis("seed")
-    errors = runs[["in-sample MP", "held-out MP"]].sub(runs["planted MP"], axis=0).abs()
+    errors = runs[["in-sample MP", "headline MP"]].sub(runs["planted MP"], axis=0).abs()
     runs["met"] = (runs[["gene F1", "edge F1"]] >= MIN_F1).all(axis=1) & (
         errors <= MAX_PROPORTION_ERROR
     ).all(axis=1)

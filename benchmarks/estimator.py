@@ -1,6 +1,7 @@
 """Speed and memory of the default estimator and its inference, in CPU time on one thread.
 
-python benchmarks/estimator.py {speed,accuracy,wide}
+python benchmarks/estimator.py {speed,accuracy,tall}
+python benchmarks/estimator.py wide [PEOPLE [EDGES]]    # at most 4 GB as it is, and 20 GB at 40000
 """
 
 import argparse
@@ -17,6 +18,7 @@ from threadpoolctl import threadpool_limits
 import memm
 from memm.model._moments import folds_of
 from memm.model.solvers._adaptive import fit_adaptive
+from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign
 
 
@@ -64,19 +66,41 @@ def accuracy() -> None:
     print(f"exposure F1 {exposures:.3f}, in-sample proportion {proportion:.3f} for a true 0.4")
 
 
-def wide() -> None:
-    data = StudyDesign(n=5000, q=30_135).draw(np.random.default_rng(0))
+def tall() -> None:
+    data = BiobankDesign(20_000, q=2000, total=0.3).draw(np.random.default_rng(0))
+    M = data.M.astype(float)
+    memm.infer(data.X[:2500], M[:2500, :30], data.y[:2500])  # compile
+    memm.infer(data.X[:100], M[:100, :300], data.y[:100], splits=1)
+    times = [
+        (cpu_seconds(np.matmul, M.T, M), cpu_seconds(memm.infer, data.X, M, data.y))
+        for _ in range(3)
+    ]
+    product, inference = np.median(times, axis=0)
+    print(
+        f"20,000 x 21 x 2,000: {inference:.1f} s, {inference / product:.1f} times M'M [at most 8]"
+    )
+
+
+def wide(people: int = 5000, edges: int = 30_135) -> None:
+    """The study-size design among idle edges, in float32 as the workflow stores them."""
+    core = StudyDesign(people).draw(np.random.default_rng(0))
+    M, rng = np.empty((people, edges), np.float32), np.random.default_rng(1)
+    rng.standard_normal(dtype=np.float32, out=M)
+    M[:, : core.M.shape[1]] = core.M
     start = time.process_time()
-    result = memm.infer(data.X, data.M, data.y)
+    result = memm.infer(core.X, M, core.y)
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print(f"5,000 x 21 x 30,135: {time.process_time() - start:.0f} s, {peak_gb:.2f} GB [at most 4]")
-    print(f"mediator F1 {f1_score(data.b != 0, result.mediators['weight'] != 0):.2f}")
-    print(f"held-out proportion {result.mediation_proportion:.2f} for a true 0.4")
+    print(f"{people:,} x 21 x {edges:,}: {time.process_time() - start:.0f} s, {peak_gb:.2f} GB")
+    truth = np.pad(core.b != 0, (0, edges - len(core.b)))
+    print(f"mediator F1 {f1_score(truth, result.mediators['weight'] != 0):.2f}; the truth is 0.4")
+    print(result.summary())
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "accuracy": accuracy, "wide": wide}
+    parts = {"speed": speed, "accuracy": accuracy, "tall": tall, "wide": wide}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
+    parser.add_argument("sizes", type=int, nargs="*")
+    options = parser.parse_args()
     with threadpool_limits(1):
-        parts[parser.parse_args().part]()
+        parts[options.part](*options.sizes)

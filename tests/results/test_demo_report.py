@@ -25,7 +25,9 @@ def test_the_demo_report_lists_the_planted_path_and_nobody(finished):  # noqa: F
 
 
 def test_the_manual_names_every_file_field_and_column(finished):  # noqa: F811
-    manual = set(re.findall(r"\w+", shipped("docs/reference/outputs.md").read_text(encoding="utf-8")))
+    manual = set(
+        re.findall(r"\w+", shipped("docs/reference/outputs.md").read_text(encoding="utf-8"))
+    )
     results = finished / "results"
     files = [file for file in results.rglob("*.*") if not file.name.startswith(".")]
     names = {file.stem for file in files}
