@@ -68,7 +68,7 @@ def twas() -> None:
         found: dict[str, list[memm.Effect]] = {"the same": [], "other": []}
         for seed in SEEDS:
             samples = drawn(design, seed), drawn(replace(design, complete=60), seed + 10_000)
-            for (people, shares), source in zip(found.items(), samples, strict=True):
+            for shares, source in zip(found.values(), samples, strict=True):
                 z = np.corrcoef(source.X[-others:].T, source.y[-others:])[-1, :-1] * np.sqrt(others)
                 if (kept := abs(z) > threshold).any():
                     shares.append(share_of(replace(samples[0], X=samples[0].X[:, kept])).proportion)

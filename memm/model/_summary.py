@@ -2,13 +2,10 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-
-if TYPE_CHECKING:
-    from memm.model._result import Effect
 
 _THROUGH = {"all": "all candidates", "selected": "the selected mediators"}
 
@@ -76,7 +73,7 @@ def summary_of(result: Any) -> Summary:
     return Summary.of(f"Mediation through {_THROUGH[result.headline]}: {people}", table, notes)
 
 
-def _written(effect: "Effect | tuple[float, ...]") -> tuple[str, str]:
+def _written(effect: tuple[float, ...]) -> tuple[str, str]:
     estimate, low, high = effect
     if np.isnan(estimate):
         return "not shown", ""

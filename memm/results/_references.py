@@ -20,6 +20,8 @@ _REFERENCES = {
     "25:51–71.",
     "Mölder et al. 2021": "Mölder F, et al. (2021). Sustainable data analysis with Snakemake. "
     "F1000Research 10:33.",
+    "Schaefer et al. 2018": "Schaefer A, et al. (2018). Local-global parcellation of the human "
+    "cerebral cortex from intrinsic functional connectivity MRI. Cerebral Cortex 28:3095–3114.",
     "Wang, Slud and Ma": "Wang N, Slud EV, Ma T. A novel multi-exposure-to-multi-mediator "
     "mediation model for imaging genetic study of brain disorders.",
     "Zou 2006": "Zou H (2006). The adaptive lasso and its oracle properties. Journal of the "
