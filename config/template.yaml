@@ -16,6 +16,10 @@ genetics:
   models: data/models
   # By default all 22 autosomes.
   # chromosomes: [4, 15]
+  # Public models, which `memm fetch` puts into that folder.
+  # model_release: gtex_v8_mashr
+  # If the models and the genotypes are in different genome builds.
+  # chain: data/hg38ToHg19.over.chain.gz
 
 imaging:
   # One of nifti (standard space), ukb (field 20227), fmriprep, timeseries and table.

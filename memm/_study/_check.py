@@ -3,11 +3,10 @@
 import re
 from importlib import import_module
 from itertools import combinations
-from typing import Any
 
 from memm._errors import MemmError
 from memm._findings import Findings
-from memm._study._settings import Settings
+from memm._study._settings import Analysis, Settings
 from memm._tables import listed
 from memm._workflow import plain_cause
 
@@ -34,7 +33,7 @@ def check_inputs(settings: Settings) -> tuple[str, list[str]]:
     return "\n".join(lines), _condensed(own_faults + faults)
 
 
-def _twas_faults(analyses: dict[str, Any]) -> list[str]:
+def _twas_faults(analyses: dict[str, Analysis]) -> list[str]:
     """The analyses that cannot select genes when everyone is imaged."""
     from memm.genetics import needs_p_values
 

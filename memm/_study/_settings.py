@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import TypedDict, cast
 
-from memm.cohort import CohortSettings
-from memm.genetics import GeneticsSettings
-from memm.imaging import ImagingSettings
+from memm.analysis import MediationAnalysis
+from memm.cohort import CohortAnalysis, CohortSettings
+from memm.genetics import GeneticsAnalysis, GeneticsSettings
+from memm.imaging import ImagingAnalysis, ImagingSettings
 from memm.settings import load_settings
+
+
+class Analysis(CohortAnalysis, GeneticsAnalysis, ImagingAnalysis, MediationAnalysis):
+    pass
 
 
 class Settings(TypedDict):
@@ -17,7 +22,7 @@ class Settings(TypedDict):
     phenotypes: CohortSettings
     genetics: GeneticsSettings
     imaging: ImagingSettings
-    analyses: dict[str, Any]
+    analyses: dict[str, Analysis]
 
 
 def study_settings(configs: Sequence[Path]) -> Settings:

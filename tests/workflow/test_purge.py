@@ -78,7 +78,9 @@ def test_a_run_says_that_a_purge_is_due_and_the_purge_leaves_no_trace(rerun, rer
     assert files_in(rerun).keys() >= before.keys()
 
     # Killed part of the way, then run again. Opening a scan would fail it too.
-    killed = sabotaged(rerun, KILL_AT_REMOVAL="intermediate/grex", NEVER_OPEN="data/scans/")
+    killed = sabotaged(
+        rerun, KILL_AT_REMOVAL="intermediate/grex/.*parquet", NEVER_OPEN="data/scans/"
+    )
     purge(rerun, "--yes", ok=False, env=killed, start_new_session=True)
     assert set() < holders(rerun, people) < traces
     assert "Erased" in purge(rerun, input="y\n", env=sabotaged(rerun, NEVER_OPEN="data/scans/"))
