@@ -75,7 +75,7 @@ def test_every_result_records_what_it_was_made_from(tiny_finished):
     report = recorded[tiny_finished / "results/nicotine/report.html"]
     for name in ("data/phenotypes.csv", "data/genotypes/chr15.pgen", "data/labels.tsv"):
         assert report["inputs"][name] == sha256(tiny_finished / name)
-    assert '"cigarettes_per_day"' in json.dumps(report["settings"])
+    assert '"body_mass_index"' in json.dumps(report["settings"])
 
 
 def test_a_job_that_dies_is_named_and_its_work_is_done_by_the_next_run(tiny):

@@ -27,7 +27,7 @@ TISSUES = ["Brain_Caudate_basal_ganglia", "Brain_Putamen_basal_ganglia"]
 # Few values for each key, so that a history often returns to an earlier config.
 CHOICES = {
     "covariates": [["age"], ["age", "sex"], ["age", "head_motion"]],
-    "outcome": ["cigarettes_per_day", "body_mass_index"],
+    "outcome": ["body_mass_index", "ever_smoked"],
     "tissues": [TISSUES[:1], TISSUES[1:], TISSUES],
     "genes": [{"top": 3}, {"top": 2}],
     "edges": [{"within": ["basal_ganglia"]}, {"within": ["subcortical"]}],

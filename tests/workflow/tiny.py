@@ -17,7 +17,7 @@ imaging:
   labels: data/labels.tsv
 analyses:
   nicotine:
-    outcome: cigarettes_per_day
+    outcome: body_mass_index
     covariates: [age]
     tissues: [Brain_Caudate_basal_ganglia]
     genes: {top: 3}
