@@ -48,7 +48,7 @@ def _earlier_seed(folder: Path) -> int | None:
         return None
 
 
-def write_cohort(folder: PathLike, seed: int = 0, people: int = 15_000, imaged: int = 1200) -> None:
+def write_cohort(folder: PathLike, seed: int = 0, people: int = 12_000, imaged: int = 1200) -> None:
     """Write `folder`/truth.json and `folder`/data, whose README.txt comes last."""
     data = Path(folder) / "data"
     rng = np.random.default_rng(seed)

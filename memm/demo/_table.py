@@ -20,7 +20,7 @@ def draw_people(ids: Sequence[str], imaged: int, rng: np.random.Generator) -> pd
     people["first_age"] = rng.integers(40, 70, count)
     people["age"] = people["first_age"] + people["imaged"] * rng.integers(6, 12, count)
     people["smoking"] = rng.choice(
-        [_NEVER, _FORMER, _CURRENT, _DECLINED], count, p=[0.44, 0.38, 0.17, 0.01]
+        [_NEVER, _FORMER, _CURRENT, _DECLINED], count, p=[0.34, 0.45, 0.2, 0.01]
     )
     return people
 

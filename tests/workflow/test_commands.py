@@ -71,7 +71,7 @@ def test_init_writes_a_config_whose_examples_are_valid_and_never_overwrites(tmp_
 
 def test_check_counts_the_overlap_of_people_and_variants(finished):
     output = run(*MEMM, "check", "--config", finished / "config.yaml")
-    assert "15,000  phenotypes and genotypes" in output
+    assert "12,000  phenotypes and genotypes" in output
     assert "1,200  all three" in output
     assert "model variants" in output
 
