@@ -108,7 +108,8 @@ class Watched(dict):
         seen["read"].append(key)
         return super().__getitem__(key)
     def get(self, key, default=None):
-        return self[key] if key in self else default
+        seen["read"].append(key)
+        return super().get(key, default)
     def items(self):
         return [(key, self[key]) for key in self]
 
@@ -155,6 +156,5 @@ def test_a_new_key_reaches_a_job_of_its_stage_and_reruns_it(tiny):
         params for rule, params, current in seen["jobs"] if not current and rule != "build_report"
     )
     unseen = [place for place in blocks if f"planted in {'.'.join(place)}!" not in rerun]
-    # predict_grex gets this section whole, but it is the name of its batch that reruns it.
-    assert set(unseen) <= {("genetics",)}
+    assert unseen == []
     assert analysis["properties"].keys() - set(seen["read"]) == set()
