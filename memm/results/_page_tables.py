@@ -83,6 +83,8 @@ def mediator_tables(contents: Contents) -> list[Table]:
 def _figures_of(fit: Fit, terms: words.Terms) -> dict[str, str]:
     summary, held_out = fit.summary, fit.summary["held_out"]
     in_sample = words.in_sample_proportion(summary, words.percent)
+    misfit = words.p_clause(held_out["lack_of_fit_p_value"])
+    several = summary["exposures"]["candidates"] > 1
     return {
         "Proportion mediated": words.with_interval(words.proportion_of(held_out), words.percent),
         "Test of mediation": words.test_of(held_out),
@@ -105,8 +107,10 @@ def _figures_of(fit: Fit, terms: words.Terms) -> dict[str, str]:
             held_out["gene_path_p_value"]
         ),
         "Path to the outcome": words.p_clause(held_out["outcome_path_p_value"]),
-        f"{terms.exposure.capitalize()}s differ in their proportion": words.p_clause(
-            held_out["lack_of_fit_p_value"]
+        **(
+            {f"{terms.exposure.capitalize()}s differ in their proportion": misfit}
+            if several
+            else {}
         ),
         "Selected in the whole sample": f"{words.selected_of(summary['exposures'], terms.exposure)}"
         f", {words.selected_of(summary['mediators'], terms.mediator)}",

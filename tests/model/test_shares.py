@@ -85,6 +85,13 @@ def test_the_scores_overfitting_is_removed_with_many_exposures():
         assert abs(np.mean(z)) < 0.35 and 0.7 < np.std(z) < 1.2
 
 
+def test_it_is_removed_in_families_with_nearly_as_many_exposures_as_people():
+    design = replace(SMALL, complete=240, m=200, q=8, active=3, family=3, gene_path=False)
+    design = replace(design, linkage=0.3, active_exposures=200, total=0.6, explained=0.3)
+    found = [through_all(PathData(drawn(design, seed))).estimate for seed in range(40)]
+    assert abs(np.mean([e.indirect / np.sqrt(e.indirect_variance) for e in found])) < 0.35
+
+
 def test_the_ridge_equals_its_formula(monkeypatch):
     monkeypatch.setattr(_components, "MAX_COMPONENTS", 1)
     rng = np.random.default_rng(22)

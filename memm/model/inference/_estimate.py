@@ -88,15 +88,17 @@ def estimate_effects(score: GeneScore, indirect: Indirect) -> tuple[Estimate, Mi
     """
     weights, root_gain = score.weights, np.sqrt(score.gain)
     on_outcome, on_mediators = score.influence * root_gain, indirect.through_gene_path * root_gain
-    own = np.array([_own_parts(score, each) for each in (score.influence, indirect.own_part)])
+    own = np.array([_own_parts(score, each) for each in (score.own_part, indirect.own_part)])
     total, theta = np.array([score.slopes, indirect.slopes]) @ weights - own.sum(axis=1)
 
     # Two units each enter the other's score, which a sum of influences counts only once. The
     # removed part has an error of its own too, which grows as the exposures use up the people.
     crossed = np.array([on_outcome.T @ on_outcome, on_outcome.T @ on_mediators])
-    people = len(score.adjustment.people)
+    # Residuals that leave a unit out already carry that growth.
+    within = score.adjustment
+    growth = 1 if score.own_power == -1 else len(within.people) / within.dof
     covariance = np.einsum("aij,bji->ab", crossed, crossed)
-    covariance += (2 * people / score.adjustment.dof - 1) * own @ own.T
+    covariance += (2 * growth - 1) * own @ own.T
 
     on_total = score.influence @ weights
     by_gene_path = indirect.through_gene_path @ weights
@@ -130,7 +132,7 @@ def indirect_effect(score: GeneScore, indirect: Indirect) -> float:
 
 
 def _own_parts(score: GeneScore, influence: Floats) -> Floats:
-    return np.einsum("uj,uj->u", score.influence * score.gain, influence)
+    return np.einsum("uj,uj->u", score.outcome_part * score.gain, influence)
 
 
 def _misfit(score: GeneScore, indirect: Indirect) -> Misfit:
@@ -153,8 +155,9 @@ def _misfit(score: GeneScore, indirect: Indirect) -> Misfit:
     statistic, mean = score.gain @ gap**2, np.trace(covariance)
     if min(mean, statistic) <= 0:
         return Misfit(1.0, np.zeros(len(score.influence)))
-    scale = np.sum(covariance**2) / mean  # Satterthwaite's approximation
     within = score.adjustment
+    # Satterthwaite's approximation, allowing for the error in the mean itself.
+    scale = np.sum(covariance**2) / mean + mean / indirect.dof
     by_sample = within.clusters.totals(score.of(within) * (within.exposures @ gap))
     influence = score.influence @ (score.gain * gap) + by_sample / len(within.people)
     real_share = max(0.0, 1 - mean / statistic)

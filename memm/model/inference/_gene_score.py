@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from memm.model._arrays import Floats, Indices
-from memm.model._residuals import covariate_basis, standardised_residuals
+from memm.model._residuals import covariate_basis, residuals, standardised_residuals
 from memm.model._sample import Sample
 from memm.model.inference._adjustment import Adjustment
 
@@ -26,6 +26,10 @@ class GeneScore:
         Everyone's exposures in those coordinates.
     slopes, influence
         The outcome's least-squares slopes on them, and each unit's influence on these.
+    outcome_part, own_part, own_power
+        A unit's `outcome_part` times its `own_part` in any slopes estimates their covariance
+        with the outcome's. Two HC2 residuals serve unrelated people. In families they run low
+        with many exposures, so the outcome itself meets residuals that leave the family out.
     gain
         How far each weight follows its slope. It is 0 for one exposure, which is its own score.
     """
@@ -42,6 +46,12 @@ class GeneScore:
         self.slopes = sample.y[people] @ self.adjustment.solver
         self._residual = self.adjustment.residuals(sample.y[people])
         self.influence = self.adjustment.influence(self._residual)
+        self.outcome_part, self.own_power = self.influence, -0.5
+        if sample.groups is not None:
+            outcome = residuals(sample.y[people], self.adjustment.covariates)[:, None]
+            self.outcome_part = self.adjustment.clusters.totals(self.adjustment.solver * outcome)
+            self.own_power = -1.0
+        self.own_part = self.adjustment.influence(self._residual, self.own_power)
         if len(variances) == 1:
             self.gain, self.weights = (
                 np.zeros(1),
@@ -66,7 +76,7 @@ class GeneScore:
 
     def left_out(self, within: Adjustment) -> Floats:
         """Each person's score, without what their own unit's outcomes did to its weights."""
-        own = within.clusters.spread(self._own_part)
+        own = within.clusters.spread(self._own_weights)
         return self.of(within) - np.einsum("ij,ij->i", within.exposures, own)
 
     def within(self, sample: Sample, people: Indices) -> Adjustment:
@@ -74,7 +84,7 @@ class GeneScore:
         return self.adjustment if same else Adjustment(sample, self.X, people)
 
     @cached_property
-    def _own_part(self) -> Floats:
+    def _own_weights(self) -> Floats:
         return self.gain * self.adjustment.influence(self._residual, power=-1)
 
 

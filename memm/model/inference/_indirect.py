@@ -27,7 +27,7 @@ class Indirect:
     Attributes
     ----------
     own_part
-        How far leaving each unit out would move the slopes, through both paths.
+        Each unit's part in the slopes, through both paths; see `GeneScore`.
     signal_share
         The share of Mβ's variance that is not error in β. The rest of `through_gene_path`,
         noise times noise, is in `through_outcome_path` too.
@@ -61,6 +61,7 @@ def indirect_slopes(
     y: Floats,
     scanned: Adjustment,
     complete: Adjustment,
+    own_power: float,
     others: OtherMediators | None = None,
     products: Floats | None = None,
 ) -> Indirect:
@@ -102,12 +103,12 @@ def indirect_slopes(
     # A person's own outcome must not shape the mediator score that they are judged by.
     score = scanned.residuals(rows_times(M, rows, raw))
     score[places] -= own_fit
-    through_gene_path, weights = scanned.influence(score), regression.weights(gene_paths)
+    weights = regression.weights(gene_paths)
     return Indirect(
         coefficients @ gene_paths,
-        through_gene_path,
+        scanned.influence(score),
         fitted.clusters.totals(weights * corrected[:, None]),
-        through_gene_path + fitted.clusters.totals(weights * left_out[:, None]),
+        scanned.influence(score, own_power) + fitted.clusters.totals(weights * left_out[:, None]),
         float(np.clip(signal_share, 0, 1)),
         raw,
         residual_dof,

@@ -49,7 +49,9 @@ def through_all(data: PathData, products: Floats | None = None) -> ThroughAll:
         directions = scanned.basis[:, scanned.covariates.shape[1] :]
         explained = times_rows(directions, sample.M, np.arange(len(sample.M)))
         products = products - explained.T @ explained
-    indirect = indirect_slopes(sample.M, sample.y, scanned, data.complete, products=products)
+    indirect = indirect_slopes(
+        sample.M, sample.y, scanned, data.complete, data.score.own_power, products=products
+    )
     return ThroughAll(*estimate_effects(data.score, indirect), indirect)
 
 

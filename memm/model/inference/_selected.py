@@ -90,7 +90,9 @@ def _of_split(
     if complete.dof < max(_MIN_DOF, _MIN_DOF_SHARE * len(complete.people)):
         return None
     M = take(sample.M, sample.scan_rows(scanned.people), selected)
-    return indirect_slopes(M, sample.y, scanned, complete, adjusters.beside(selected, held_out))
+    return indirect_slopes(
+        M, sample.y, scanned, complete, data.score.own_power, adjusters.beside(selected, held_out)
+    )
 
 
 def _mean(parts: list[Indirect]) -> Indirect:
