@@ -77,7 +77,10 @@ def twas_inputs(settings: Settings, name: str) -> dict[str, Any]:
     """Only what the chosen source needs, so that nothing else can set off a rerun."""
     genetics, analysis = settings["genetics"], settings["analyses"][name]
     if twas_source(analysis["twas"]) != "individual":
-        return {"models": model_inputs(genetics, analysis), **twas_files(genetics, analysis)}
+        files = {"models": model_inputs(genetics, analysis), **twas_files(genetics, analysis)}
+        if "reference" in files:  # it may be the study's own genotypes
+            files["withdrawals"] = settings["phenotypes"]["withdrawals"]
+        return files
     imaged = {"imaged": "intermediate/imaging/people.tsv"}
     return {
         "grex": grex_inputs(settings, name),

@@ -172,9 +172,13 @@ def _check_variants(
     for label, overlap in matcher.match(candidates, genotypes.build).items():
         model, matching = overlap.model, overlap.matching
         if not has_variants_on(model, chromosome):
+            if model.is_expression and not model.weights:
+                findings.notes.append(f"{label} has no gene on chromosome {chromosome}.")
             continue
         total = overlap.expected()
-        if whole:
+        if not model.is_expression:  # given by id alone, they may lie on any chromosome
+            total = len(model.variants)
+        elif whole:
             total = max(total, sum(v.chromosome == chromosome for v in model.variants))
         part = "" if whole else f" (judged on the first {candidates.count:,} genotyped variants)"
         findings.notes.append(

@@ -16,6 +16,7 @@ import memm
 from memm._errors import MemmError
 from memm._files import read_json
 from memm.genetics._check import check
+from memm.genetics.formats.weights._scores import read_score
 from tests.genetics.builders import (
     TISSUES,
     marginal_gwas,
@@ -237,3 +238,17 @@ def test_snps_are_exposures(study, score, tmp_path, form):
 def test_an_analysis_has_one_kind_of_exposure(study, tissues, keys):
     (fault,) = check(settings_for(study.genetics, tissues, **keys)).faults
     assert fault.startswith("analyses.a: An analysis needs exactly one of")
+
+
+def test_a_scoring_file_that_a_spreadsheet_saved_reads_alike(score, tmp_path):
+    expected = read_score(write_score(tmp_path / "s.txt.gz", score))
+    rows = score.assign(rsID=score["rsID"] + " ").to_csv(
+        index=False, quoting=1, lineterminator="\r"
+    )
+    (tmp_path / "s.csv").write_text(f"#genome_build=GRCh37,,\r{rows},,,,,\r")
+    ours = read_score(tmp_path / "s.csv")
+    assert (ours.variants, ours.weights, ours.build) == (
+        expected.variants,
+        expected.weights,
+        "GRCh37",
+    )

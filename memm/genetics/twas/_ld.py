@@ -97,7 +97,12 @@ class ReferenceGenotypes:
     """
 
     def __init__(
-        self, terms: Terms, models: dict[str, Model], twas: TwasJobSettings, scratch: Path
+        self,
+        terms: Terms,
+        models: dict[str, Model],
+        twas: TwasJobSettings,
+        scratch: Path,
+        withdrawals: Sequence[PathLike],
     ) -> None:
         reference = twas["reference"]
         chain = Chain(reference["chain"]) if "chain" in reference else None
@@ -115,6 +120,7 @@ class ReferenceGenotypes:
                 out := str(scratch / f"{name}.parquet"),
                 chromosome=name,
                 shared_file=is_shared(reference["genotypes"], twas["chromosomes"]),
+                withdrawals=withdrawals,
                 variances=self._variances,
             )
             sources += [(out, tissue) for tissue in models]

@@ -44,7 +44,9 @@ def write_twas(
             label: model.only({gene for gene in model.weights if gene_key(gene) in wanted})
             for label, model in models.items()
         }
-        result = summary_twas(models, list(inputs["covariances"]), twas, control)
+        result = summary_twas(
+            models, list(inputs["covariances"]), twas, control, inputs.get("withdrawals", ())
+        )
     else:
         result = individual_twas(inputs, sources, twas, control, notes["exposure"])
     result.note_control(control)

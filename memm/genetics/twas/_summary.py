@@ -38,6 +38,7 @@ def summary_twas(
     covariances: Sequence[PathLike],
     twas: TwasJobSettings,
     control: VarianceControl,
+    withdrawals: Sequence[PathLike] = (),
 ) -> TwasResult:
     """`covariances` has a file for each tissue, unless the settings give reference genotypes."""
     result = TwasResult("gwas", "")
@@ -50,7 +51,7 @@ def summary_twas(
     rows: Rows = defaultdict(dict)
     with tempfile.TemporaryDirectory(prefix="memm-") as scratch:
         ld = (
-            ReferenceGenotypes(terms, models, twas, Path(scratch))
+            ReferenceGenotypes(terms, models, twas, Path(scratch), withdrawals)
             if "reference" in twas
             else CovarianceFiles(terms, covariances, twas.get("covariance"))
         )

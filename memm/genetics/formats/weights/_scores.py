@@ -1,8 +1,8 @@
 """A polygenic score from a PGS Catalog scoring file, as a model of one "gene"."""
 
-import csv
+import io
+import warnings
 from collections.abc import Collection
-from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from memm._errors import MemmError, input_error
 from memm._files import PathLike
-from memm._tables import find_column, listed, open_maybe_gzipped, read_table, to_numbers
+from memm._tables import TEXT, find_column, listed, open_maybe_gzipped, read_table, to_numbers
 from memm.genetics._names import chromosome_name
 from memm.genetics.formats._builds import build_named
 from memm.genetics.formats._paths import file_label
@@ -78,7 +78,7 @@ def read_score(path: PathLike, chromosomes: Collection[str] | None = None) -> Mo
     model.weights[name] = dict(enumerate(kept["weight"].tolist()))
     if trait := about.get("trait_reported"):
         model.descriptions[name] = trait
-    model.warnings = _warnings(about, weights, int(complex_terms.sum()))
+    model.warnings = _doubts(about, weights, int(complex_terms.sum()))
     return model
 
 
@@ -91,24 +91,17 @@ def _read(path: PathLike) -> tuple[dict[str, str], pd.DataFrame]:
     """The `#key=value` lines, and the table. A table without such lines may take any form."""
     try:
         with open_maybe_gzipped(path) as handle:
-            lines = (line.decode("utf-8-sig", "replace").strip() for line in handle)
-            header = list(takewhile(lambda line: line.startswith("#"), lines))
-        about = {
-            key.lstrip("#"): value
-            for key, _, value in (line.partition("=") for line in header)
-            if value
-        }
-        if not about:
-            return about, read_table(path)
-        with open_maybe_gzipped(path) as handle:
-            return about, pd.read_csv(
-                handle,
-                sep="\t",
-                dtype="string",
-                skiprows=len(header),
-                quoting=csv.QUOTE_NONE,
-                encoding_errors="replace",
-            )
+            text, header = io.TextIOWrapper(handle, "utf-8-sig", "replace"), []
+            while (line := text.readline()).startswith(("#", '"#')):
+                header.append(line.strip().strip('",;').strip().lstrip("#").partition("="))
+            if not (about := {key: value for key, _, value in header if value}):
+                return about, read_table(path)
+            # Some of the Catalog's rows end before their empty cells, which `read_table` refuses.
+            delimiter = max("\t,;", key=line.count)
+            names = [name.strip('" \n') for name in line.split(delimiter)]
+            with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+                table = pd.read_csv(text, sep=delimiter, names=names, dtype=TEXT, index_col=False)
+        return about, table.dropna(how="all").apply(lambda column: column.str.strip())
     except MemmError:
         raise
     except Exception as error:  # from the decompressor or the parser
@@ -132,21 +125,21 @@ def _weights(path: PathLike, table: pd.DataFrame) -> pd.Series:
     return weights
 
 
-def _warnings(about: dict[str, str], weights: pd.Series, complex_terms: int) -> list[str]:
-    warnings = []
+def _doubts(about: dict[str, str], weights: pd.Series, complex_terms: int) -> list[str]:
+    doubts = []
     if complex_terms:
-        warnings.append(
+        doubts.append(
             f"{complex_terms:,} weights of haplotypes or interactions cannot be scored, and count "
             "as missing."
         )
     if (declared := about.get("variants_number", "")).isdigit() and int(declared) != len(weights):
-        warnings.append(
+        doubts.append(
             f"The file has {len(weights):,} variants, but its header declares {int(declared):,}. "
             "It may be cut short."
         )
     if about.get("weight_type", "").upper() in ("OR", "HR", "ODDS RATIO") and (weights > 0).all():
-        warnings.append(
+        doubts.append(
             "The weights are declared as ratios, and were summed as they are. Take their "
             "logarithms first, unless that has been done."
         )
-    return warnings
+    return doubts
