@@ -1,6 +1,6 @@
 # The nicotine analysis of Wang, Slud and Ma, for UK Biobank data. Replace the paths, which are
-# relative to this file's folder. docs/reproducing-the-paper.md lists what to request, and what
-# we chose where the paper is silent.
+# relative to this file's folder. `memm manual reproducing-the-paper` lists what to request, and
+# what we chose where the paper is silent.
 format_version: 1
 
 phenotypes:

@@ -34,6 +34,9 @@ BATCH = "intermediate/grex/chr{chromosome}/{batch}.parquet"
 # Raise this when a change to the code would change stored GReX.
 _REVISION = 3
 _RELEASED_REVISION = 2
+# Keys of `genetics` that a fingerprint covers in another way, or that do not shape GReX.
+_ACCOUNTED_FOR = {"genotypes", "samples", "chain", "match_by", "palindromic", "models"}
+_ACCOUNTED_FOR |= {"chromosomes", "expression", "annotation", "model_release"}
 
 
 class Member(NamedTuple):
@@ -107,6 +110,9 @@ def _members(settings: Settings, sets: dict[str, WeightSet], chromosome: str) ->
         stamp_of(genotype_inputs(genetics, chromosome)),
         genetics["match_by"],
         genetics["palindromic"],
+    ]
+    shared += [
+        f"{key}={value}" for key, value in sorted(genetics.items()) if key not in _ACCOUNTED_FOR
     ]
     if withdrawals := settings["phenotypes"]["withdrawals"]:
         shared.append(stamp_of(withdrawals))

@@ -66,7 +66,7 @@ def exposure_table(contents: Contents) -> Table:
     names = list(dict.fromkeys(name for table in by_method for name in _notable(table)["name"]))
     shown = by_method[0].loc[names[:_MAX_ROWS]]
     if contents.stages:
-        columns = _gene_columns(shown)
+        columns = _gene_columns(shown, contents.terms.exposure)
     else:
         columns = [text_column("Exposure", shown["name"]), *_annotation_columns(shown)]
     for fit, table in zip(contents.fits, by_method, strict=True):
@@ -151,7 +151,7 @@ def _selection_columns(table: pd.DataFrame, suffix: str = "") -> list[Column]:
     ]
 
 
-def _gene_columns(genes: pd.DataFrame) -> list[Column]:
+def _gene_columns(genes: pd.DataFrame, noun: str) -> list[Column]:
     places = [
         None if pd.isna(chromosome) else chromosome if pd.isna(at) else f"{chromosome}:{at:,.0f}"
         for chromosome, at in zip(genes["chromosome"], numbers_in(genes, "position"), strict=True)
@@ -159,7 +159,7 @@ def _gene_columns(genes: pd.DataFrame) -> list[Column]:
     ids = genes["name"].where(genes["name"] != labels_of(genes))
     described = genes["description"].notna().any()
     return [
-        _two_line_column("Gene", labels_of(genes), ids, "text"),
+        _two_line_column(noun.capitalize(), labels_of(genes), ids, "text"),
         *([text_column("Description", genes["description"])] if described else []),
         number_column("Position", places, str),
         number_column("TWAS p", numbers_in(genes, "twas_neglog10_p"), words.p_from_logarithm),

@@ -7,7 +7,7 @@ import pandas as pd
 from memm._tables import joined
 from memm.results._contents import Contents, Stages, numbers_in
 from memm.results._page_tables import Column, Table, count_column, number_column, text_column
-from memm.results._words import three_digits, uses_everyone
+from memm.results._words import EXPOSURE_NOUNS, three_digits, uses_everyone
 
 # An average of fewer people says too much about each. Extremes and medians are somebody's value.
 _FEWEST_AVERAGED = 10
@@ -64,8 +64,12 @@ def groups_table(contents: Contents) -> Table | None:
     return Table(columns)
 
 
+def _plural_noun(stages: Stages) -> str:
+    return f"{EXPOSURE_NOUNS[stages.genetics.get('exposure', 'gene')].capitalize()}s"
+
+
 def gene_steps(stages: Stages) -> Table:
-    return _steps("Genes: those kept are", stages.genetics["genes"]["steps"])
+    return _steps(f"{_plural_noun(stages)}: those kept are", stages.genetics["genes"]["steps"])
 
 
 def expression_quality(stages: Stages) -> Table:
@@ -81,7 +85,7 @@ def expression_quality(stages: Stages) -> Table:
     found = sums["matched"] / sums["variants_in_model"]
     columns = [
         text_column("Tissue", sums.index.astype(str).str.replace("_", " ")),
-        count_column("Genes", sums["genes"]),
+        count_column(_plural_noun(stages), sums["genes"]),
         count_column("Predicted", sums["predicted"]),
         count_column(f"Under {_WELL_COVERED:.0%} of weight found", sums["poor"]),
         number_column("Variants found", found, "{:.1%}".format),
@@ -89,6 +93,9 @@ def expression_quality(stages: Stages) -> Table:
         count_column("A/T or C/G", sums["palindromic"]),
         count_column("Wrong alleles", sums["wrong_alleles"]),
     ]
+    if stages.genetics.get("exposure", "gene") != "gene":
+        columns[0] = text_column("File or list", sums.index.astype(str))
+        return Table(columns, "Each one is in grex_qc.tsv.", "Variant matching")
     note = "A variant counts once for each gene that uses it. Each gene is in grex_qc.tsv."
     return Table(columns, note, "Predicted expression")
 

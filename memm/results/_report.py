@@ -13,7 +13,7 @@ from memm.results._correlations import correlations_in_memory, correlations_on_d
 from memm.results._fingerprints import of_file
 from memm.results._inputs import fingerprint_inputs
 from memm.results._page import write_page
-from memm.results._words import CONNECTIONS, GENERIC, IMAGING_PHENOTYPES
+from memm.results._words import CONNECTIONS, EXPOSURE_NOUNS, GENERIC, IMAGING_PHENOTYPES
 
 
 def write_analysis_report(
@@ -29,8 +29,9 @@ def write_analysis_report(
     )
     people = pd.read_parquet(files["people"])
     people = people[people["outcome"].notna() & people.get("imaged", True)]
+    terms = CONNECTIONS if stages.imaging["measure"] else IMAGING_PHENOTYPES
     contents = Contents(
-        CONNECTIONS if stages.imaging["measure"] else IMAGING_PHENOTYPES,
+        terms._replace(exposure=EXPOSURE_NOUNS[stages.genetics.get("exposure", "gene")]),
         fits,
         name,
         read_json(files["description"]),

@@ -23,12 +23,14 @@ class Terms(NamedTuple):
 
     @property
     def exposure_score(self) -> str:
-        return f"{self.exposure} score"
+        return "combined score" if self.exposure.endswith("score") else f"{self.exposure} score"
 
 
 CONNECTIONS = Terms("gene", "connection", "connectivity score")
 IMAGING_PHENOTYPES = Terms("gene", "imaging phenotype", "imaging score")
 GENERIC = Terms("exposure", "mediator", "mediator score")
+# By the genetics stage's noun. Headings capitalise these, which would spoil "SNP".
+EXPOSURE_NOUNS = {"gene": "gene", "SNP": "variant", "polygenic score": "polygenic score"}
 
 
 def percent(share: float) -> str:

@@ -47,6 +47,8 @@ def test_only_absent_or_stale_tissues_are_computed_and_together(study, tmp_path,
     assert computed(TISSUES) == [{FIRST}]
     assert (tmp_path / "twas.tsv").read_bytes() != in_steps[0]
     assert computed(TISSUES, palindromic="drop") == [set(TISSUES)]
+    assert computed(TISSUES, model_release="gtex_v8_mashr") == []
+    assert computed(TISSUES, a_new_key=1) == [set(TISSUES)]
 
 
 def test_each_variant_is_decoded_once_for_all_tissues(study, computed, monkeypatch):

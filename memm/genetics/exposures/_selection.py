@@ -75,7 +75,8 @@ def narrow_genes(
     """`genes` has the columns of the gene table, and `neglog10_p` for those of the `tested`."""
     selection = Selection(genes)
     selection.narrow(
-        "genotyped" if chosen_already else "with predicted expression", genes["predicted"]
+        "found in the genotypes" if chosen_already else "with predicted expression",
+        genes["predicted"],
     )
     if settings.get("list"):
         _keep_listed(selection, genes, listed_genes(settings["list"]))

@@ -81,7 +81,10 @@ def _write_expression(people: list[str], columns: dict[str, np.ndarray], out: Pa
     table = pa.table({"id": people, **columns})
     if out.suffix == ".parquet":
         with written_whole(out) as partial:
-            pq.write_table(table, partial, use_dictionary=False, write_statistics=False)
+            # Sums of dosages hardly compress.
+            pq.write_table(
+                table, partial, compression="none", use_dictionary=False, write_statistics=False
+            )
     elif all(map(_PLAIN_NAME.fullmatch, [*people, *columns])):
         # Ten times as fast as `write_table`, where no name needs its quoting or escaping.
         with written_whole(out) as partial, pa.output_stream(partial) as stream:

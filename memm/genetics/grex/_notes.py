@@ -80,7 +80,7 @@ def prediction_methods(grex: StoredGrex, origins: list[str], noun: str, palindro
     what = (
         f"Genetically regulated expression in {names} was predicted from {origin}"
         if noun == "gene"
-        else f"The {noun}s were computed from genotype dosages and {origin} ({names})"
+        else f"The exposures were {noun}s, taken from genotype dosages and {origin} ({names})"
     )
     builds = dict.fromkeys(note["builds"] for note in grex.builds.values() if note["builds"])
     return " ".join(

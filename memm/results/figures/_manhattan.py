@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from memm.genetics import Twas
 
 _MAX_LABELS = 15
-_LABEL_GAP = 0.034
+_LABEL_GAP_POINTS = 14
 
 
 def plot_manhattan(
@@ -163,7 +163,8 @@ def _name(axes: Axes, genes: pd.DataFrame) -> None:
         return
     left, right = axes.get_xlim()
     wanted = (genes["x"].to_numpy() - left) / (right - left)
-    steps = _LABEL_GAP * np.arange(len(genes))
+    width_points = 72 * axes.bbox.width / axes.figure.dpi
+    steps = min(_LABEL_GAP_POINTS / width_points, 1 / len(genes)) * np.arange(len(genes))
     pushed_right = np.maximum.accumulate(wanted - steps)
     pushed_left = np.minimum.accumulate((wanted - steps)[::-1])[::-1]
     places = np.clip((pushed_right + pushed_left) / 2, 0, 1 - steps[-1]) + steps
