@@ -1,6 +1,6 @@
 """Error rate and coverage after imputing means, with 5% of cells missing completely at random.
 
-    python benchmarks/cohort_imputation.py [--replicates N] [--people N]
+    python benchmarks/cohort_imputation.py [--replicates N] [--mediators-only] [DESIGN ...]
 
 There are 10 exposures, 20 mediators and 3 covariates. One covariate confounds the mediators and the
 outcome, with a correlation of about 0.4 with each, and it too has gaps.
@@ -26,7 +26,7 @@ DESIGNS = {
 }
 
 
-def replicate(design: str, people: int, seed: int) -> memm.InferenceResult:
+def replicate(design: str, people: int, seed: int, covariate_share: float) -> memm.InferenceResult:
     rng = np.random.default_rng(seed)
     moved, acting = DESIGNS[design]
     genes, covariates = rng.standard_normal((people, 10)), rng.standard_normal((people, 3))
@@ -36,8 +36,8 @@ def replicate(design: str, people: int, seed: int) -> memm.InferenceResult:
     outcome = 0.3 * score + 0.25 * mediators[:, acting].sum(axis=1) + confounder
     outcome += rng.standard_normal(people)
     M, Z = (
-        impute_means(pd.DataFrame(table).mask(rng.random(table.shape) < MISSING_SHARE), "value")[0]
-        for table in (mediators, covariates)
+        impute_means(pd.DataFrame(table).mask(rng.random(table.shape) < share), "value")[0]
+        for table, share in ((mediators, MISSING_SHARE), (covariates, covariate_share))
     )
     kept = M.index.intersection(Z.index)
     X, y = pd.DataFrame(genes).loc[kept], pd.Series(outcome)[kept]
@@ -46,11 +46,16 @@ def replicate(design: str, people: int, seed: int) -> memm.InferenceResult:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--replicates", type=int, default=300)
     parser.add_argument("--people", type=int, default=1000)
+    parser.add_argument("--mediators-only", action="store_true", help="no gaps in the covariates")
+    parser.add_argument("designs", nargs="*", default=list(DESIGNS))
     options = parser.parse_args()
-    for design in DESIGNS:
-        results = [replicate(design, options.people, seed) for seed in range(options.replicates)]
+    share = 0 if options.mediators_only else MISSING_SHARE
+    for design in options.designs:
+        results = [
+            replicate(design, options.people, seed, share) for seed in range(options.replicates)
+        ]
         line = f"{design}: rejected {np.mean([each.p_value < 0.05 for each in results]):.1%}"
         if design == "half mediated":
             covered = np.mean([each.interval[0] < 0.5 < each.interval[1] for each in results])

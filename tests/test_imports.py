@@ -103,7 +103,6 @@ def test_every_part_has_a_layer():
     assert {part.removesuffix(".py") for part in parts} - {"__init__"} == set(HEIGHT)
 
 
-@pytest.mark.xfail(reason="the stages are being rearranged")
 def test_others_come_in_by_the_door(imports):
     assert [each for each in imports if passes_a_door(each)] == []
 
@@ -112,7 +111,6 @@ def test_the_layers_run_one_way(imports):
     assert [each for each in imports if breaks_the_layers(each)] == []
 
 
-@pytest.mark.xfail(reason="the stages are being rearranged")
 def test_no_modules_import_each_other_in_a_circle(imports):
     """A name taken from a lazy door counts as an import of the file that the door gives it from."""
     doors = {(e.importer, e.name): e.module for e in imports if e.file.endswith(".pyi")}

@@ -14,6 +14,11 @@ from memm.cohort._terms import covariate_terms
 from memm.cohort.recipes import Values
 
 COMPLETE = "complete"
+_RESIDUAL_CONFOUNDING = (
+    "An imputed covariate is not fully adjusted for. If it is a confounder, the test finds "
+    "mediation where there is none more often than its p-value says. Confirm a finding without "
+    "imputation."
+)
 
 
 @dataclass
@@ -47,6 +52,8 @@ def require_covariates(
                 f"Among the {stratum.name.replace('_', '-')} people: " if len(strata) > 1 else ""
             )
             warnings += [among + warning for warning in plan.warnings]
+            if lacks[imputed & staying].any(axis=None):
+                warnings.append(_RESIDUAL_CONFOUNDING)
     for values in covariates:
         name, complete = values.variable.name, strata[0].people
         before = int((flow.kept & complete).sum())

@@ -28,6 +28,7 @@ def test_covariates_get_their_mean_and_categories_their_shares(build, people):
     west = (stay["site"].dropna() == "west").mean()
     assert cohort.loc["3", "covariate:site=west"] == pytest.approx(west)
     assert "3 missing covariate values (1.5%), of 3 people" in str(about["warnings"])
+    assert "not fully adjusted for" in str(about["warnings"])
     assert "replaced by its mean" in about["methods"]
 
 

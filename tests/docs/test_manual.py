@@ -33,7 +33,6 @@ def test_page_names_are_unique():
     assert len(_manual.pages()) == len(list(ROOT.glob("docs/**/*.md")))
 
 
-@pytest.mark.xfail(reason="the stages are being rearranged")
 def test_shipped_files_point_only_to_pages_that_a_user_can_open():
     texts = {str(path.relative_to(ROOT)): path.read_text() for path in SHIPPED}
     assert [name for name, text in texts.items() if re.search(r"\bdocs/\w", text)] == []

@@ -68,23 +68,23 @@ $defs:
         type: [string, "null"]
         default: null
       missing:
-        description: What to do with people who lack a covariate. By default they are left out.
+        description: What to do with people who lack a covariate or a mediator. By default they are left out.
         type: object
         additionalProperties: false
         default: {}
         properties:
           impute:
-            description: Keep them, with the covariate's mean. The outcome is never imputed.
+            description: Keep them, with the column's mean. The outcome is never imputed.
             type: boolean
             default: false
           max_per_person:
-            description: The share of the covariates that a person may lack. One is always allowed.
+            description: The share of either kind that a person may lack. One value is always allowed.
             type: number
             minimum: 0
             maximum: 1
             default: 0.2
           max_per_column:
-            description: A covariate that more than this share of people lack is not imputed.
+            description: A column that more than this share of people lack is not imputed.
             type: number
             minimum: 0
             maximum: 1
