@@ -7,6 +7,7 @@ theme:
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections]
   palette: {primary: blue grey, accent: indigo}
+extra_css: [site.css]
 hooks: [tools/site_hooks.py] # builds the navigation
 markdown_extensions:
   - tables
