@@ -6,7 +6,7 @@ SNAKEFILES := Snakefile workflow
 # Every job starts a new Python, which takes twice as long without cached bytecode.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-cluster test-install test-docs test-upgrade docs reference lint format pins
+.PHONY: demo test test-cluster test-conda test-install test-docs test-upgrade docs reference lint format pins
 
 demo: $(VENV)/.installed
 	$(BIN)/memm demo demo
@@ -18,7 +18,11 @@ test-cluster: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 -m cluster tests/workflow
 
 test-install: $(VENV)/.installed-dev
-	$(BIN)/pytest -m install tests/workflow
+	$(BIN)/pytest -m 'install and not conda' tests/workflow
+
+# Solving and filling the environment can take twenty minutes, so .ci/run leaves it out.
+test-conda: $(VENV)/.installed-dev
+	$(BIN)/pytest -m conda tests/workflow
 
 test-docs: $(VENV)/.installed-dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m docs tests/docs

@@ -48,7 +48,9 @@ def _earlier_seed(folder: Path) -> int | None:
         return None
 
 
-def write_cohort(folder: PathLike, seed: int = 0, people: int = 12_000, imaged: int = 1200) -> None:
+def write_cohort(
+    folder: PathLike, seed: int = 0, people: int = 12_000, imaged: int = 1200, strength: float = 1.0
+) -> None:
     """Write `folder`/truth.json and `folder`/data, whose README.txt comes last."""
     data = Path(folder) / "data"
     rng = np.random.default_rng(seed)
@@ -71,6 +73,6 @@ def write_cohort(folder: PathLike, seed: int = 0, people: int = 12_000, imaged: 
     write_models(genes, data / "models")
     score = np.sum([gene.exposure() for gene in planted], axis=0)
     body_mass_score = np.sum([blocks[key][1].exposure() for key in _BODY_MASS_BLOCKS], axis=0)
-    plant_path(ids, imaged, score, body_mass_score, data, rng)
+    plant_path(ids, imaged, score, body_mass_score, data, rng, strength)
     with written_whole(data / "README.txt") as partial:
         partial.write_text(_NOTICE)

@@ -47,14 +47,15 @@ def plant_path(
     body_mass_score: np.ndarray,
     folder: Path,
     rng: np.random.Generator,
+    strength: float = 1.0,
 ) -> None:
     """Write the atlas, the scans and the phenotype table for people with these gene scores.
 
     Body mass depends on its own score directly, through no connection. Depression shares the
-    smoking's causes.
+    smoking's causes. `strength` multiplies the genes' effects, for a smaller cohort.
     """
     people = draw_people(ids, imaged, rng)
-    score = standardised(gene_score)
+    score = strength * standardised(gene_score)
     # Age and sex move the edges and the outcome alike, so the run must adjust for them.
     confounder = (people["age"].to_numpy() - 56) / 30 + 0.4 * people["sex"].to_numpy()
     outcome = _DIRECT * score + 0.5 * confounder + rng.normal(0, _OUTCOME_NOISE, len(ids))

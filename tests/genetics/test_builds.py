@@ -106,6 +106,15 @@ def test_a_cohort_however_encoded_gives_the_same_or_reports_the_gene(
     assert (qc.loc[wrong, ["lost_to_build", "strand_unsure"]].sum(axis=1) > 0).all()
 
 
+def test_a_gene_that_straddles_a_reversed_stretch_keeps_its_outer_variants_strand(tmp_path):
+    sites, weights = mashr_like(128)
+    moved = sorted(map(in_other_build, sites), key=lambda site: site.position)
+    genotypes = write_genotypes(tmp_path / "g.bed", moved, ids(12))
+    found = memm.predict_expression(genotypes, {"T": write_model(tmp_path / "m.db", weights)})
+    gene = "ENSG15000000013.1"
+    np.testing.assert_allclose(found.tissues["T"][gene], true_grex(weights, ids(12))[gene])
+
+
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(seed=st.integers(0, 2**16), moved=st.booleans(), chained=st.booleans(), named=st.booleans())
 @pytest.mark.filterwarnings("ignore::UserWarning")

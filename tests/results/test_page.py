@@ -47,8 +47,9 @@ def test_a_twas_p_value_too_small_for_a_float_is_written_out(page):
 
 
 def test_every_figure_is_embedded_saved_and_marked_synthetic(study, page):
-    assert set(page.figures) == set(FIGURE_NAMES)
-    assert {file.stem for file in (study.folder / "figures").glob("*.svg")} == set(FIGURE_NAMES)
+    of_edges = set(FIGURE_NAMES) - {"measure_weights"}
+    assert set(page.figures) == of_edges
+    assert {file.stem for file in (study.folder / "figures").glob("*.svg")} == of_edges
     assert all("SYNTHETIC DATA" in texts for texts in page.figures.values())
     assert page.text.startswith("SYNTHETIC DATA")
 

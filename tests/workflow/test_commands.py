@@ -24,7 +24,10 @@ def test_flags_mirror_the_function_behind_them(name, function):
     assert flags.keys() == parameters.keys()
     for flag in flags.values():
         if not flag.required and not flag.multiple:
-            assert flag.default == parameters[flag.name].default, flag.name
+            default = parameters[flag.name].default
+            assert flag.default == (None if default is inspect.Parameter.empty else default), (
+                flag.name
+            )
 
 
 def test_fit_on_the_workflows_tables_gives_the_workflows_answer(finished, tmp_path):
@@ -32,7 +35,7 @@ def test_fit_on_the_workflows_tables_gives_the_workflows_answer(finished, tmp_pa
     cohort = folder / "cohort_mediation.parquet"
     first, *others = pd.read_parquet(cohort).filter(like="covariate:").columns
     output = run(
-        *(*MEMM, "fit", "--phenotypes", cohort, "--out", tmp_path),
+        *(*MEMM, "fit", "--phenotypes", cohort, "--out", tmp_path, "--everyone"),
         *("--exposures", folder / "exposures.parquet", "--mediators", folder / "mediators.parquet"),
         *("--outcome", "outcome", "--covariates", first, "--covariates", ", ".join(others)),
     )

@@ -94,6 +94,7 @@ def test_the_lowest_declared_versions_run_a_study_and_read_every_format(tmp_path
     shutil.rmtree(install)
 
 
+@pytest.mark.conda
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba, to install conda")
 def test_jobs_run_in_the_pinned_conda_environment(tmp_path):
     base, settings = tmp_path / "conda", tmp_path / "condarc"

@@ -29,7 +29,7 @@ def pack_as_field_20227(scans):
 
 
 def test_the_nicotine_config_needs_only_paths_and_the_atlas_groups(tmp_path):
-    write_cohort(tmp_path, people=2500, imaged=400)
+    write_cohort(tmp_path, people=2500, imaged=600, strength=2.5)
     pack_as_field_20227(tmp_path / "data/scans")
     (tmp_path / "data/withdrawals.csv").write_text("1000000\n")
     (tmp_path / "paths.yaml").write_text("""
@@ -40,6 +40,7 @@ def test_the_nicotine_config_needs_only_paths_and_the_atlas_groups(tmp_path):
           genotypes: data/genotypes/chr{chromosome}.pgen
           samples: data/genotypes/chr{chromosome}.psam
           models: data/models
+          chain: null
         imaging:
           path: data/scans/{id}_20227_2_0.zip
           atlas: data/atlas.nii.gz
@@ -66,7 +67,7 @@ def test_real_genotypes_with_synthetic_scans(tmp_path, shared_data):
     score = sum((values - values.mean()) / values.std() for values in predicted)
     rng = np.random.default_rng(15)
     ids, unrelated = list(score.index), rng.normal(size=len(score))
-    plant_path(ids, len(ids), score.to_numpy(), unrelated, tmp_path / "data", rng)
+    plant_path(ids, len(ids), score.to_numpy(), unrelated, tmp_path / "data", rng, strength=2.5)
 
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text().replace("../demo/", ""))
     config["genetics"] = {

@@ -80,10 +80,11 @@ class _Evidence:
             return None if len(votes) > 1 else votes.pop() if votes else not self._all_flipped
         if self._strand_varies:
             return None
-        if self._in_flipped_gene(index):
-            return True
         near = self._neighbours(index)
-        if any(self._is_in_step(index, i) and not self._matches[i].flipped for i in near):
+        in_step = any(self._is_in_step(index, i) and not self._matches[i].flipped for i in near)
+        if self._in_flipped_gene(index):
+            return None if in_step else True  # a gene can straddle a reversed stretch's end
+        if in_step:
             return False
         if any(flips for flips, _ in self._in_genes[index]) or any(map(self._witnesses.get, near)):
             return None
