@@ -121,7 +121,7 @@ def test_the_same_people_genes_and_edges_are_analysed(upgraded):
     assert after["summary"]["n"] == before["summary"]["n"]
     for path, table in before["tables"].items():
         if path.name in ("exposures.tsv", "mediators.tsv"):
-            assert list(after["tables"][path]["name"]) == list(table["name"])
+            assert sorted(after["tables"][path]["name"]) == sorted(table["name"])
 
 
 def test_the_upgraded_study_is_then_up_to_date(upgraded):

@@ -8,8 +8,8 @@ from scipy.linalg import block_diag, null_space
 from scipy.optimize import brentq, minimize
 
 from memm._errors import MemmError
-from memm.model.solvers import _published
 from memm.model._moments import Moments, folds_of, moments_of, score_correlations
+from memm.model.solvers import _published
 from memm.model.solvers._admm import MAX_ITERATIONS, solve
 from memm.model.solvers._admm_steps import STATE, threshold_step
 from memm.model.solvers._coordinate import descend
