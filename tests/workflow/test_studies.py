@@ -32,6 +32,8 @@ def test_the_nicotine_config_needs_only_paths_and_the_atlas_groups(tmp_path):
     write_cohort(tmp_path, people=2500, imaged=600, strength=2.5)
     pack_as_field_20227(tmp_path / "data/scans")
     (tmp_path / "data/withdrawals.csv").write_text("1000000\n")
+    whole = "chr15 101991189 + 0 101991189"
+    (tmp_path / "data/same.chain").write_text(f"chain 9 {whole} {whole} 1\n101991189\n")
     (tmp_path / "paths.yaml").write_text("""
         phenotypes:
           table: data/phenotypes.csv
@@ -40,7 +42,7 @@ def test_the_nicotine_config_needs_only_paths_and_the_atlas_groups(tmp_path):
           genotypes: data/genotypes/chr{chromosome}.pgen
           samples: data/genotypes/chr{chromosome}.psam
           models: data/models
-          chain: null
+          chain: data/same.chain
         imaging:
           path: data/scans/{id}_20227_2_0.zip
           atlas: data/atlas.nii.gz
