@@ -158,6 +158,17 @@ def test_too_few_people_gives_counts_and_the_way_out(study, tmp_path):
     assert "included the imaged" in read_json(tmp_path / "x.json")["warnings"][-1]
 
 
+@pytest.mark.parametrize("noise", [0.1, 3])
+def test_genes_that_only_just_pass_bring_a_warning(study, tmp_path, noise):
+    outcome = study.outcome + noise * study.outcome.std() * np.random.default_rng(0).normal(
+        size=400
+    )
+    write_cohort(tmp_path, outcome)
+    found = run_stage(tmp_path, settings_for(study.genetics, TISSUES), select=True)
+    warned = "helped by chance" in str(read_json(tmp_path / "x.json")["warnings"])
+    assert warned == (noise == 3) == (found["neglog10_p"].max() < 16)
+
+
 def test_a_covariate_that_copies_the_outcome_is_refused(study, tmp_path):
     write_cohort(tmp_path, study.outcome, study.covariates.assign(copy=study.outcome))
     with pytest.raises(MemmError, match="explain the outcome completely"):

@@ -26,6 +26,8 @@ _COLUMNS = ["name", "symbol", "chromosome", "position", "description", "tissues"
 _COLUMNS += ["twas_neglog10_p", "position_from"]
 # The mean of two tissues varies this little when they correlate at -0.5.
 _CANCELLING_VARIANCE = 0.25
+# Beyond this, choosing genes in the people who give the total effect no longer inflates it.
+_CLEAR_NEGLOG10_P = 16
 
 
 def aggregate(expression: dict[str, np.ndarray], method: str) -> np.ndarray:
@@ -75,7 +77,15 @@ def build_exposures(
         *twas["warnings"],
         *selection.warnings,
     ]
-    if twas["includes_imaged"] and (settings.get("top") or (selection.threshold or 1) < 1):
+    by_p_value = settings.get("top") or (selection.threshold or 1) < 1
+    is_marginal = chosen["neglog10_p"].max() < _CLEAR_NEGLOG10_P
+    if by_p_value and twas["source"] == "individual" and is_marginal:
+        warnings.append(
+            f"No {noun} has a TWAS p under 1e-{_CLEAR_NEGLOG10_P}, so those chosen were helped by "
+            "chance. Where the TWAS's people also inform the total effect, as by default, it is "
+            "then too high and the proportion too low. Compare the complete people's answer."
+        )
+    if twas["includes_imaged"] and by_p_value:
         warnings.append(
             "The TWAS that chose the genes included the imaged people, so even the held-out "
             "results may be optimistic."
