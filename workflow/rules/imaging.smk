@@ -9,28 +9,7 @@ TABLE_MB_PER_MB = 8.0 if SCANS.table_input() else 0.02
 MEASURES_MB = 3000 if SCANS.measure_inputs() else 0
 
 
-def series_files(wildcards):
-    return SCANS.series_files(analysis_of(wildcards), SERIES)
-
-
-def series_cache(wildcards, output):
-    return str(Path(output[0]).parents[1] / "cache")
-
-
-def mediator_choice(wildcards):
-    return analysis_settings(analysis_of(wildcards))
-
-
-def missing_settings(wildcards):
-    return analysis_of(wildcards)["missing"]
-
-
-def mediator_inputs(wildcards):
-    return SCANS.mediator_inputs(analysis_of(wildcards)["edges"])
-
-
-def mediator_stamp(wildcards):
-    return stamp_of(mediator_inputs(wildcards) + WITHDRAWALS)
+include: "functions/imaging.smk"
 
 
 rule list_imaged_people:

@@ -9,13 +9,7 @@ FIT_DATA = dict(
 )
 
 
-def settings_of_fit(wildcards):
-    return fit_settings(SETTINGS, wildcards.analysis, wildcards.method)
-
-
-def batches_of_splits(wildcards):
-    batches = split_batches(analysis_of(wildcards)["inference"]["splits"])
-    return expand(rules.fit_splits.output[0], batch=batches, **wildcards)
+include: "functions/mediation.smk"
 
 
 rule join_people:

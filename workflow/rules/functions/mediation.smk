@@ -1,0 +1,10 @@
+# What the rules of ../mediation.smk take their inputs and params from.
+
+
+def settings_of_fit(wildcards):
+    return fit_settings(SETTINGS, wildcards.analysis, wildcards.method)
+
+
+def batches_of_splits(wildcards):
+    batches = split_batches(analysis_of(wildcards)["inference"]["splits"])
+    return expand(rules.fit_splits.output[0], batch=batches, **wildcards)
