@@ -14,7 +14,16 @@ from matplotlib.path import Path
 from memm._errors import MemmError
 from memm._tables import joined, listed
 from memm.results._contents import COORDINATES, Contents, numbers_in, selected_rows
-from memm.results.figures._style import BLUE, GREY, INK, VERMILION, Drawing, new_figure, short
+from memm.results.figures._style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    Drawing,
+    current_axes,
+    new_figure,
+    short,
+)
 
 _MAX_EDGES = 60
 _MAX_NAMED = 32
@@ -65,10 +74,7 @@ def plot_connectome(mediators: pd.DataFrame, ax: Axes | None = None, view: str =
     edges = _placed(rows).assign(supported_paths=lambda e: e.get("supported_paths", "both"))
     if edges.empty:
         raise MemmError("No selected connection has coordinates at both ends, so none is drawn.")
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.gca()
+    ax = current_axes(ax)
     _view(ax, directions[view], edges, _regions(edges))
     return ax
 

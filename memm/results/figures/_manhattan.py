@@ -60,7 +60,7 @@ def plot_manhattan(
     genes = _placed(twas_table(twas, "gene", "chromosome", "position", "neglog10_p"))
     if genes.empty:
         raise MemmError("No gene of the TWAS has a known position, so there is nothing to draw.")
-    axes = own_or_current(ax)
+    axes = style.current_axes(ax)
     _draw(axes, genes, list(candidates), list(selected), p_threshold)
     return axes
 
@@ -89,14 +89,6 @@ def twas_table(twas: "Twas | pd.DataFrame", *needed: str) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame) or not set(needed) <= set(table.columns):
         raise MemmError(f"`twas` must be a TWAS, or a table with the columns {joined(needed)}.")
     return table.reset_index(drop=True)
-
-
-def own_or_current(ax: Axes | None) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot  # the report needs no backend
-
-    return pyplot.gca()
 
 
 def _placed(twas: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,15 @@ from matplotlib.axes import Axes
 
 from memm._errors import MemmError
 from memm.results._contents import Contents, selected_rows
-from memm.results.figures._style import BLUE, GREY, VERMILION, Drawing, new_figure, short
+from memm.results.figures._style import (
+    BLUE,
+    GREY,
+    VERMILION,
+    Drawing,
+    current_axes,
+    new_figure,
+    short,
+)
 
 _MAX_MEASURES = 40
 
@@ -38,10 +46,7 @@ def plot_measures(mediators: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """
     if not {"name", "weight"} <= set(mediators) or (rows := _selected_measures(mediators)).empty:
         raise MemmError("mediators has no selected measure, with a name and a weight, to draw.")
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.gca()
+    ax = current_axes(ax)
     rows = rows.head(_MAX_MEASURES).reindex(columns=["name", "weight", "kind", "group"])
     rows = rows.assign(kind=rows["kind"].astype("string").fillna(""))
     rows = rows.sort_values(["kind", "weight"], ascending=[True, False], ignore_index=True)

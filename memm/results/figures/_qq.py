@@ -10,7 +10,7 @@ from scipy import special
 from memm._errors import MemmError
 from memm.results._contents import Contents, numbers_in
 from memm.results.figures import _style as style
-from memm.results.figures._manhattan import own_or_current, twas_table
+from memm.results.figures._manhattan import twas_table
 from memm.results.figures._style import Drawing, new_figure
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def plot_qq(twas: "Twas | pd.DataFrame", *, ax: Axes | None = None) -> Axes:
     table = twas_table(twas, "neglog10_p")
     if not (count := len(_descending(table, "neglog10_p"))):
         raise MemmError("The TWAS has no p-value, so there is nothing to draw.")
-    axes, ranks = own_or_current(ax), np.arange(1, count + 1)
+    axes, ranks = style.current_axes(ax), np.arange(1, count + 1)
     expected = -np.log10(ranks / (count + 1))
     low, high = (-np.log10(special.betaincinv(ranks, ranks[::-1], q)) for q in (0.975, 0.025))
     crowded = count > style.CROWD
