@@ -18,7 +18,7 @@ import pandas as pd
 
 from memm.model import DEFAULT_SPLITS, Floats, Learner, sample_of, solver_named
 from memm.model._reproducible import one_blas_thread
-from memm.model.inference._paths import PathData, through_all
+from memm.model.inference._paths import PathData, model_of_all, through_all
 from memm.model.inference._shares import estimate_shares
 from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign, as_binary
@@ -109,7 +109,9 @@ def run_replicate(cell: Cell, seed: int) -> dict[str, float]:
     sample = sample_of(data.X, data.M, data.y, groups=groups, everyone=True)
     with one_blas_thread():
         learner = Learner(sample, solver_named("adaptive"), seed)
-        shares = estimate_shares(PathData(sample), learner, learner.fit_splits(range(cell.splits)))
+        paths = PathData(sample)
+        everything = through_all(paths, model_of_all(paths, learner.products.of_mediators()))
+        shares = estimate_shares(paths, everything, learner, learner.fit_splits(range(cell.splits)))
         estimates = {
             "headline": shares.headline,
             "all": shares.all.estimate,

@@ -21,6 +21,7 @@ analyses:
   nicotine:
     outcome: cigarettes_per_day
     covariates: [age, sex, ancestry_pcs]
+    negative_controls: {smoking_status: [Never]}
     tissues:
       - Brain_Nucleus_accumbens_basal_ganglia
       - Brain_Caudate_basal_ganglia

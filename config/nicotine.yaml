@@ -28,6 +28,8 @@ analyses:
   nicotine:
     outcome: cigarettes_per_day
     covariates: [age, sex, ancestry_pcs]
+    # Their gene → connectivity path cannot have been caused by smoking.
+    negative_controls: {smoking_status: [Never]}
     tissues:
       - Brain_Nucleus_accumbens_basal_ganglia
       - Brain_Caudate_basal_ganglia

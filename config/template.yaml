@@ -55,4 +55,7 @@ analyses:
     # By default every edge. Name groups or regions, or give a file as `list`.
     # edges: {touching: [basal_ganglia], within: [subcortical]}
 
+    # People who cannot have the outcome, whose gene → connectivity path it cannot have caused.
+    # negative_controls: {smoking_status: [Never]}
+    # inference: {pathways: auto}
     # methods: [adaptive, published]

@@ -4,8 +4,8 @@ from memm.analysis import summarise
 with job(snakemake.log[0], snakemake.threads):
     summarise(
         dict(snakemake.input.items()),
-        snakemake.input.batches,
         snakemake.params.settings,
+        snakemake.params.pathways,
         snakemake.params.synthetic,
         snakemake.output.summary,
     )

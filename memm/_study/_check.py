@@ -29,8 +29,21 @@ def check_inputs(settings: Settings) -> tuple[str, list[str]]:
             lines += [source.capitalize(), *(f"  {note}" for note in found.notes), ""]
     if counts:
         lines += ["People", *(f"  {count:>9,}  {label}" for label, count in counts.items()), ""]
-    own_faults = [fault for found in findings.values() for fault in found.faults]
+    own_faults = [
+        fault for found in (*findings.values(), _groups(settings)) for fault in found.faults
+    ]
     return "\n".join(lines), _condensed(own_faults + faults)
+
+
+def _groups(settings: Settings) -> Findings:
+    from memm.analysis import read_groups
+
+    findings = Findings()
+    for name, analysis in settings["analyses"].items():
+        if path := analysis["inference"]["mediator_groups"]:
+            with findings.noting_faults(name):
+                read_groups(path)
+    return findings
 
 
 def _twas_faults(analyses: dict[str, Analysis]) -> list[str]:

@@ -1,3 +1,4 @@
+from ._annotations import read_groups as read_groups
 from ._command import fit_command as fit_command
 from ._join import join_stages as join_stages
 from ._plan import (

@@ -1,35 +1,49 @@
 """The joined people's outcome, covariates, exposures and mediators, as the model's sample."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
 from memm._files import PathLike
 from memm.analysis._join import Description, imaged_ids
+from memm.cohort import labelled_outcome
 from memm.model import Sample, sample_of
 
 _BATCH_VALUES = 8_000_000
 
 
 def sample_from(
-    people: pd.DataFrame, description: Description, X: pd.DataFrame, M: pd.DataFrame
+    people: pd.DataFrame,
+    description: Description,
+    X: pd.DataFrame,
+    M: pd.DataFrame,
+    horizon: float | None = None,
 ) -> Sample:
     """`X` is indexed by the IDs of `people`, and `M` by those of the imaged among them."""
-    cohort = people.set_index("id")
-    covariates = cohort.filter(regex="^covariate:")
-    sample = sample_of(X, M, cohort["outcome"], covariates, cohort.get("group"), everyone=True)
-    levels = description["outcome"]["levels"]
-    return replace(sample, outcome_levels=tuple(levels)) if levels and sample.binary else sample
+    cohort, about = people.set_index("id"), description["outcome"]
+    return sample_of(
+        *(X, M, labelled_outcome(cohort, about)),
+        cohort.filter(regex="^covariate:"),
+        cohort.get("group"),
+        everyone=True,
+        outcome_type=about["type"],
+        event=cohort.get("event"),
+        horizon=horizon,
+        controls=cohort.get("negative_control"),
+        impute=description["imputes"],
+    )
 
 
 def load_sample(
-    people: PathLike, description: Description, exposures: PathLike, mediators: PathLike
+    people: PathLike,
+    description: Description,
+    exposures: PathLike,
+    mediators: PathLike,
+    horizon: float | None = None,
 ) -> Sample:
     cohort = pd.read_parquet(people)
     X, M = _read_rows(exposures, pd.Index(cohort["id"])), _read_rows(mediators, imaged_ids(cohort))
-    return sample_from(cohort, description, X, M)
+    return sample_from(cohort, description, X, M, horizon)
 
 
 def _read_rows(path: PathLike, ids: pd.Index) -> pd.DataFrame:

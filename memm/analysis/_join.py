@@ -36,6 +36,7 @@ def join(
     mediators too.
     """
     everyone, keeps_unimaged = pd.Index(cohort["id"]), "imaged" in cohort
+    lacking = _terms_that_the_unimaged_lack(cohort)
     flow, sources = list(description["flow"]), [*exposures, *mediators]
     for number, (step, path, ids) in enumerate(sources):
         refuse_other_spelling(ids, path, everyone)
@@ -66,12 +67,15 @@ def join(
         )
     if keeps_unimaged:
         # Those whose scan proved unusable join a group that may lack a covariate which they have.
-        unimaged, terms = ~cohort["imaged"], cohort.filter(regex="^covariate:").columns
         cohort = cohort.copy()
-        cohort.loc[unimaged, terms[cohort.loc[unimaged, terms].isna().any().to_numpy(bool)]] = (
-            np.nan
-        )
+        cohort.loc[~cohort["imaged"], lacking] = np.nan
     return cohort.sort_values("id", ignore_index=True), {**description, "flow": flow}
+
+
+def _terms_that_the_unimaged_lack(cohort: pd.DataFrame) -> list[str]:
+    unimaged = cohort[~cohort["imaged"]] if "imaged" in cohort else cohort.head(0)
+    terms = unimaged.filter(regex="^covariate:")
+    return [name for name, column in terms.items() if len(column) and column.isna().all()]
 
 
 def imaged_ids(people: pd.DataFrame) -> pd.Index:

@@ -2,64 +2,57 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from memm import __version__
 from memm._files import FORMAT_VERSION, PathLike, write_json
 from memm._tables import write_table
+from memm.analysis._annotations import annotated
 from memm.analysis._join import Description
-from memm.model import (
-    InferenceResult,
-    Learned,
-    Learner,
-    Sample,
-    Solver,
-    SplitFit,
-    assemble,
-    prepared,
-)
-from memm.results import json_number, summary_of
+from memm.model import InferenceResult, Learned, Learner, Questions, SplitFit, assemble
+from memm.results import json_number, outcome_of, summary_of
 
 
-class Analysis:
-    """The data of an analysis, and how one method is to treat them."""
+class Analysis(NamedTuple):
+    """What every method's results share. Annotations have a `name` column."""
 
-    def __init__(
-        self, sample: Sample, description: Description, solver: Solver, seed: int, outcome_type: str
-    ) -> None:
-        self.description = description
-        self.outcome, sample = prepared(sample, outcome_type)
-        self.learner = Learner(sample, solver, seed)
+    description: Description
+    questions: Questions
+    exposure_annotations: pd.DataFrame | None = None
+    mediator_annotations: pd.DataFrame | None = None
+    synthetic: bool = False
 
 
 def write_results(
-    analysis: Analysis,
-    fits: Sequence[SplitFit],
-    folder: PathLike,
-    exposure_annotations: pd.DataFrame | None,
-    mediator_annotations: pd.DataFrame | None,
-    *,
-    synthetic: bool,
+    analysis: Analysis, learner: Learner, fits: Sequence[SplitFit], folder: PathLike
 ) -> dict[str, Any]:
-    """Fit everyone, estimate the shares and write the folder. Annotations have a `name` column."""
-    everyone = analysis.learner.fit_everyone()
-    result = assemble(analysis.learner, analysis.outcome, everyone, fits)
+    """Fit everyone, estimate the shares and write the folder."""
+    everyone = learner.fit_everyone()
+    result = assemble(learner, everyone, fits, analysis.questions)
     solution = everyone.solution
+    as_they_are = (
+        "networks",
+        "loci",
+        "pathways",
+        "pathway_members",
+        "levels",
+        "splits",
+        "sensitivity",
+    )
     tables = {
-        "exposures": _annotated(result.exposures, exposure_annotations),
-        "mediators": _annotated(result.mediators, mediator_annotations),
-        "splits": result.splits,
-        "sensitivity": result.sensitivity,
+        "exposures": annotated(result.exposures, analysis.exposure_annotations),
+        "mediators": annotated(result.mediators, analysis.mediator_annotations),
+        **{name: getattr(result, name) for name in as_they_are},
         "cross_validation": _rows(solution.cross_validation, [*solution.penalties, "cv_error"]),
         "history": _rows(solution.history, ["iteration"]),
     }
-    summary = _summary(analysis, everyone, result, synthetic)
+    summary = _summary(analysis, learner, everyone, result)
     # The summary goes first and returns last, so that it never vouches for another run's tables.
     Path(folder, "summary.json").unlink(missing_ok=True)
     for name, table in tables.items():
-        marked = table.assign(data="synthetic") if synthetic else table
+        marked = table.assign(data="synthetic") if analysis.synthetic else table
         write_table(marked, Path(folder, f"{name}.tsv"))
     write_json(summary, Path(folder, "summary.json"))
     return summary
@@ -69,34 +62,15 @@ def _rows(rows: list[dict[str, float]], header_if_none: list[str]) -> pd.DataFra
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=header_if_none)
 
 
-def _annotated(table: pd.DataFrame, annotations: pd.DataFrame | None) -> pd.DataFrame:
-    """Heaviest first, with the annotations between the name and the numbers."""
-    if annotations is not None:
-        notes = annotations.set_index("name").apply(_signed_numbers)
-        notes = notes.rename(columns={column: f"{column}_annotation" for column in table})
-        table = notes.reindex(table["name"]).reset_index().join(table.drop(columns="name"))
-    order = pd.DataFrame(
-        {"size": table["weight"].abs().round(10), "frequency": table["selection_frequency"]}
-    )
-    return table.loc[order.sort_values(["size", "frequency"], ascending=False).index]
-
-
-def _signed_numbers(column: pd.Series) -> pd.Series:
-    """Annotations are read as text, in which a coordinate's minus would be escaped as a formula."""
-    numbers = pd.to_numeric(column, errors="coerce")
-    return numbers if (numbers < 0).any() and numbers.count() == column.count() else column
-
-
 def _summary(
-    analysis: Analysis, everyone: Learned, result: InferenceResult, synthetic: bool
+    analysis: Analysis, learner: Learner, everyone: Learned, result: InferenceResult
 ) -> dict[str, Any]:
     paths, solution = everyone.paths._asdict(), everyone.solution
-    description, learner = analysis.description, analysis.learner
-    groups = learner.sample.groups
+    description, groups = analysis.description, learner.sample.groups
     return {
         "format_version": FORMAT_VERSION,
         "memm_version": __version__,
-        "synthetic": synthetic,
+        "synthetic": analysis.synthetic,
         "method": learner.solver.name,
         **summary_of(result),
         "warnings": description["warnings"],
@@ -105,7 +79,7 @@ def _summary(
             "mediation_proportion": json_number(paths.pop("proportion")),
             **{name: json_number(value) for name, value in paths.items()},
         },
-        "outcome": {**description["outcome"], "type": result.outcome_type, "sd": result.outcome_sd},
+        "outcome": outcome_of(result, description["outcome"]),
         "covariates": description["covariates"],
         "group": description["group"],
         "groups": None if groups is None else int(groups.max()) + 1,

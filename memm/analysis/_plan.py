@@ -4,13 +4,19 @@ from typing import Any, TypedDict
 
 from memm.model import SPLITS_PER_ROUND
 
-TABLE_NAMES = ("exposures", "mediators", "splits", "sensitivity", "cross_validation", "history")
+TABLE_NAMES = (
+    *("exposures", "mediators", "networks", "loci", "pathways", "pathway_members", "levels"),
+    *("splits", "sensitivity", "cross_validation", "history"),
+)
 
 
 class InferenceSettings(TypedDict):
     everyone: bool
     splits: int
     outcome_type: str
+    horizon: float | None
+    pathways: int | str
+    mediator_groups: str | None
 
 
 class AdaptiveOptions(TypedDict):
@@ -32,11 +38,11 @@ class MediationAnalysis(TypedDict):
 def fit_settings(settings: dict[str, Any], analysis: str, method: str) -> dict[str, Any]:
     """Only this method's options, so that changing another's reruns nothing here.
 
-    The number of splits is left out too: it decides which jobs there are, not what one does.
+    The number of splits decides which jobs there are, and not what one does.
     """
     chosen = settings["analyses"][analysis]
-    inference = {key: value for key, value in chosen["inference"].items() if key != "splits"}
-    return {"method": method, "options": chosen[method], "seed": settings["seed"], **inference}
+    own = {"method": method, "options": chosen[method], "horizon": chosen["inference"]["horizon"]}
+    return {**own, "seed": settings["seed"]}
 
 
 def split_batches(splits: int) -> list[str]:

@@ -23,7 +23,9 @@ def _fit(
     outcome: Annotated[str, Option(metavar="NAME", help="A column of the phenotypes.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the results.")],
     covariates: Annotated[Names, names_option("Columns to adjust for.")] = None,
-    categorical: Annotated[Names, names_option("Covariates whose numbers are categories.")] = None,
+    categorical: Annotated[
+        Names, names_option("Covariates and exposures that are categories.")
+    ] = None,
     group: Annotated[
         str | None, Option(metavar="NAME", help="A column, such as family, that is never split.")
     ] = None,
@@ -42,8 +44,24 @@ def _fit(
     splits: Annotated[int, Option(min=1, help="Splits that judge the selection.")] = DEFAULT_SPLITS,
     cores: Annotated[int, Option(min=1, help="The results do not depend on it.")] = 1,
     outcome_type: Annotated[
-        _OutcomeType, Option(help="With auto, two levels are binary.")
+        _OutcomeType,
+        Option(help="With auto, two levels are binary, and a time with --event survival."),
     ] = "auto",
+    event: Annotated[
+        str | None, Option(metavar="NAME", help="A column: 1 for the event, and 0 if censored.")
+    ] = None,
+    horizon: Annotated[
+        float | None, Option(metavar="TIME", help="Effects are in time lost before this.")
+    ] = None,
+    levels: Annotated[Names, names_option("The outcome's categories, the lowest first.")] = None,
+    pathways: Annotated[str, Option(metavar="K", help="How many pathways to find, or auto.")] = "1",
+    mediator_groups: Annotated[
+        Path | None, file_option("A table: mediators, and their networks or other groups.")
+    ] = None,
+    negative_controls: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="People who cannot have the outcome; repeat it."),
+    ] = None,
     exposure_annotations: Annotated[Path | None, file_option("Columns to add, by name.")] = None,
     mediator_annotations: Annotated[Path | None, file_option("Columns to add, by name.")] = None,
 ) -> None:
@@ -54,6 +72,9 @@ def _fit(
         "covariates": split_names(covariates),
         "dictionary": dictionary or [],
         "categorical": split_names(categorical),
+        "levels": split_names(levels),
+        "negative_controls": negative_controls or [],
+        "pathways": int(pathways) if pathways.isdecimal() else pathways,
         "method": split_names(method) or ["adaptive"],
     }
     print(fit_command(**(context.params | lists)))

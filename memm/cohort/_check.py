@@ -8,9 +8,11 @@ import pandas as pd
 from memm._findings import Findings
 from memm._tables import find_id_column, read_header, read_list
 from memm.cohort._needs import Needs, needs_of, read_columns
+from memm.cohort._observed import twas_response
+from memm.cohort._outcome import takes_labels
 from memm.cohort._request import Request, cohort_request
 from memm.cohort._selection import Selection
-from memm.cohort.exclusions import is_negative, read_id_list, read_pairs
+from memm.cohort.exclusions import failing, is_negative, read_id_list, read_pairs
 from memm.cohort.fields import Catalogue, Header
 from memm.cohort.recipes import evaluate, load_recipes
 
@@ -102,6 +104,7 @@ def _try_twas(
     """Build the TWAS's cohort, which needs no scans, and tell whether that worked."""
     with findings.noting_faults():
         cohort, description = Selection(request, needs, table, None).cohort()
+        twas_response(cohort, description["outcome"])  # refuses an outcome of another type
         findings.notes.append(
             f"{name}: {len(cohort):,} of {len(table):,} people pass the exclusions and "
             "have the outcome and the TWAS's covariates."
@@ -119,11 +122,12 @@ def _check_values(
     for name, request, needs in planned:
         can_build = request["purpose"] == "twas" and not needs.faults
         built = can_build and _try_twas(name, request, needs, table, findings)
-        keep = request["exclusions"].get("keep", {})
+        keep = request["exclusions"].get("keep", {}) | request["negative_controls"]
         as_text = {*request["categorical"], request["group"]}
+        as_text |= {request["outcome"]} if takes_labels(request) else set()
         as_text |= {key for key, rule in keep.items() if isinstance(rule, list)}
         for key, variable in needs.variables.items():
-            if not built and (key, key in as_text) not in seen:
+            if key in request["negative_controls"] or not (built or (key, key in as_text) in seen):
                 with findings.noting_faults():
                     values = evaluate(
                         variable,
@@ -133,4 +137,6 @@ def _check_values(
                         to_filter=key in keep,
                     )
                     findings.notes += [f"{name}: {warning}" for warning in values.warnings]
+                    if key in request["negative_controls"]:
+                        failing(values, keep[key], request["table"], "`negative_controls`")
             seen.add((key, key in as_text))

@@ -21,7 +21,11 @@ _logger = logging.getLogger(__name__)
 def build_cohort(
     request: Request, imaged: pd.Index | None = None, *, from_scans: bool = True
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Give rows of `id`, `outcome`, `imaged`, `group` and `covariate:*`, and their description."""
+    """Give a table with a row for each person, and its description.
+
+    It has `id`, `outcome`, `covariate:*` and, if asked for, `event`, `imaged`, `group` and
+    `negative_control`.
+    """
     path = request["table"]
     needs = needs_of(request, Header(path, read_header(path), Catalogue(request["dictionary"])))
     if needs.faults:
@@ -55,6 +59,10 @@ def cohort_from_columns(
     dictionary: Sequence[PathLike] = (),
     impute: bool = False,
     scanned: pd.Index | None = None,
+    outcome_type: str = "auto",
+    event: str | None = None,
+    levels: Sequence[str] = (),
+    negative_controls: dict[str, list[str]] | None = None,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Build a cohort from columns as they stand, with no recipes and no config.
 
@@ -69,6 +77,10 @@ def cohort_from_columns(
         withdrawals=[],
         relatives=None,
         outcome=outcome,
+        outcome_type=outcome_type,
+        event=event,
+        levels=list(levels),
+        negative_controls=negative_controls or {},
         covariates=list(dict.fromkeys(covariates)),
         inherits_covariates=False,
         categorical=list(categorical),

@@ -14,11 +14,6 @@ from memm.cohort._terms import covariate_terms
 from memm.cohort.recipes import Values
 
 COMPLETE = "complete"
-_RESIDUAL_CONFOUNDING = (
-    "An imputed covariate is not fully adjusted for. If it is a confounder, the test finds "
-    "mediation where there is none more often than its p-value says. Confirm a finding without "
-    "imputation."
-)
 
 
 @dataclass
@@ -52,8 +47,6 @@ def require_covariates(
                 f"Among the {stratum.name.replace('_', '-')} people: " if len(strata) > 1 else ""
             )
             warnings += [among + warning for warning in plan.warnings]
-            if lacks[imputed & staying].any(axis=None):
-                warnings.append(_RESIDUAL_CONFOUNDING)
     for values in covariates:
         name, complete = values.variable.name, strata[0].people
         before = int((flow.kept & complete).sum())
@@ -84,13 +77,10 @@ def covariate_columns(
     path: PathLike,
     warnings: list[str],
 ) -> dict[str, pd.Series]:
-    """Give a column for each term, NaN throughout a stratum that goes without it."""
+    """Give a column for each term, NaN where it is to be imputed or a stratum goes without it."""
     needed = _needing(values.variable.name, strata)[rows]
-    stratum_of = np.argmax([stratum.people[rows[needed]] for stratum in strata], axis=0)
     columns = {}
     for name, term in covariate_terms(values, rows[needed], path, warnings).items():
-        if term.hasnans:  # only imputation leaves gaps; a category gets each level's share
-            term = term.fillna(term.groupby(stratum_of).transform("mean"))
         column = np.full(len(rows), np.nan, term.dtype)
         column[needed] = term
         _refuse_the_outcome_again(name, column, outcome.to_numpy())

@@ -1,4 +1,4 @@
-"""Filling scattered missing values with their column's mean, which never sees the outcome."""
+"""Who lacks few enough values for them to be imputed."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,11 @@ import pandas as pd
 
 from memm._tables import listed
 from memm.cohort._settings import MissingSettings
+from memm.model import MAX_IMPUTED_PER_COLUMN, MAX_IMPUTED_PER_PERSON
 
-DEFAULT_LIMITS = MissingSettings(impute=True, max_per_person=0.2, max_per_column=0.1)
+DEFAULT_LIMITS = MissingSettings(
+    impute=True, max_per_person=MAX_IMPUTED_PER_PERSON, max_per_column=MAX_IMPUTED_PER_COLUMN
+)
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,6 @@ def plan_imputation(is_missing: pd.DataFrame, limits: MissingSettings, noun: str
     if cells := int(filled.to_numpy().sum()):
         warnings.append(
             f"{cells:,} missing {noun} values ({cells / filled.size:.1%}), of "
-            f"{filled.any(axis=1).sum():,} people, were replaced by their column's mean. "
-            "See `memm manual missing-values` for what that does to the estimates."
+            f"{filled.any(axis=1).sum():,} people, were imputed."
         )
     return Imputation(kept, warnings)
-
-
-def impute_means(
-    table: pd.DataFrame, noun: str, limits: MissingSettings = DEFAULT_LIMITS
-) -> tuple[pd.DataFrame, list[str]]:
-    """Give the rows of a table of numbers that are within the limits, filled, and the warnings."""
-    plan = plan_imputation(table.isna(), limits, noun)
-    kept = table[plan.kept]
-    return kept.where(kept.notna(), kept.mean(), axis="columns"), plan.warnings

@@ -1,5 +1,7 @@
 """Sentences for a methods paragraph, from the columns that were really read."""
 
+from typing import Any
+
 from memm._tables import joined
 from memm.cohort._settings import MissingSettings
 from memm.cohort.fields import BASELINE, IMAGING_VISIT
@@ -23,8 +25,10 @@ def methods_text(
         sentences.append(f"Values outside {low:g} to {high:g} were not used.")
     if "threshold" in outcome.recipe:
         sentences.append(f"Values were split at {outcome.recipe['threshold']:g} or more.")
-    if levels:
+    if levels and len(levels) == 2:
         sentences.append(f"It was coded 0 for “{levels[0]}” and 1 for “{levels[1]}”.")
+    elif levels:
+        sentences.append(f"Its categories were {joined([f'“{level}”' for level in levels])}.")
     if transform:
         sentences.append(_TRANSFORMS[transform])
     if covariates:
@@ -38,9 +42,25 @@ def imputation_text(limits: MissingSettings | None) -> str:
         return ""
     return (
         f" Missing values of a covariate that at most {limits['max_per_column']:.0%} of people "
-        "lacked were replaced by its mean, in people who lacked one covariate or at most "
-        f"{limits['max_per_person']:.0%} of them."
+        "lacked were imputed, in people who lacked one covariate or at most "
+        f"{limits['max_per_person']:.0%} of them. Each imputed value was its expectation under a "
+        "normal model of the exposures, covariates and mediators, without the outcome."
     )
+
+
+def rules_text(rules: dict[str, Any]) -> str:
+    """Such as "smoking_status Never and age at least 50"."""
+    bounds = {"min": "at least", "max": "at most"}
+    return " and ".join(
+        f"{name} {joined([f'{bounds[key]} {limit:g}' for key, limit in rule.items()])}"
+        if isinstance(rule, dict)
+        else f"{name} {joined(map(str, rule), 'or')}"
+        for name, rule in rules.items()
+    )
+
+
+def controls_text(rules: str) -> str:
+    return rules and f" People with {rules}, and no outcome, were the negative controls."
 
 
 def _origin(variable: Variable, *, as_covariate: bool = False) -> str:
@@ -71,7 +91,14 @@ def _case_sentences(variable: Variable) -> list[str]:
         conditions.append(f"did not have {_criteria(rule.controls_without, 'or')}")
     if conditions:
         sentences.append(f"Controls were the others who {', and '.join(conditions)}.")
-    if "after_visit" in variable.recipe:
+    if variable.is_timed:
+        ends = [f"a date in {each.name}" for each in rule.censors]
+        sentences.append(
+            f"Time ran from {_visit_name(variable.recipe['after_visit'])} to onset, and was "
+            f"censored at {joined([*ends, variable.recipe['follow_up']['end']], 'or')}; earlier "
+            "and undated cases were left out."
+        )
+    elif "after_visit" in variable.recipe:
         sentences.append(
             f"Only onsets after {_visit_name(variable.recipe['after_visit'])} counted, however "
             "long each person was followed; earlier and undated cases were left out."

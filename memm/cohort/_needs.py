@@ -37,13 +37,18 @@ class Needs:
 def needs_of(request: Request, header: Header) -> Needs:
     needs, exclusions = Needs(), request["exclusions"]
     names = [request["outcome"], *request["covariates"], *exclusions.get("keep", {})]
-    names += [request["group"]] if request["group"] else []
+    names += [*request["negative_controls"], *filter(None, [request["group"], request["event"]])]
     names += [HEAD_MOTION] if exclusions.get("max_head_motion") else []
     for name in dict.fromkeys(names):
         outcome = needs.variables.get(request["outcome"])
         with needs.noting_faults():
             visits = outcome.visits if outcome else []
             needs.variables[name] = plan_variable(name, request["recipes"], header, visits)
+    needs.faults += [
+        f"The recipe {name!r} has a `follow_up`, so it can only be an outcome."
+        for name, variable in needs.variables.items()
+        if variable.is_timed and name != request["outcome"]
+    ]
     for number, setting in fields_needed(exclusions).items():
         with needs.noting_faults():
             needs.fields[number] = plan_field(number, setting, header)

@@ -17,6 +17,10 @@ class Request(TypedDict):
     withdrawals: list[str]
     relatives: str | None
     outcome: str
+    outcome_type: str
+    event: str | None
+    levels: list[Any]
+    negative_controls: dict[str, Any]
     covariates: list[str]
     inherits_covariates: bool  # a TWAS that takes the mediation's may shed those of imaging
     categorical: list[str]
@@ -41,6 +45,10 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
     exclusions = {key: value for key, value in analysis.get("exclusions", {}).items() if value}
     keep = exclusions.get("keep", {})
     group, missing = analysis.get("group"), analysis.get("missing")
+    inference, event = analysis.get("inference", {}), analysis.get("event")
+    controls = analysis.get("negative_controls", {})
+    if controls and not inference.get("everyone"):
+        raise MemmError("`negative_controls` have no outcome, so they need `inference.everyone`.")
     apart = purpose == "twas" and not analysis.get("twas", {}).get("include_imaged")
     if purpose == "twas":
         general = [name for name in covariates if not is_imaging_only(name, recipes)]
@@ -48,10 +56,10 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
         keep = {name: rule for name, rule in keep.items() if not is_imaging_only(name, recipes)}
         exclusions.pop("max_head_motion", None)
         group = group if apart else None
-        # Genes are chosen in people with no scan, for whom a case is a case whenever it began.
-        recipes = {name: _lifelong(recipe) for name, recipe in recipes.items()}
+        controls = {}
+        recipes = {name: _without_scan(recipe) for name, recipe in recipes.items()}
     exclusions["keep"] = keep
-    names = [analysis["outcome"], *covariates, *keep, *([group] if group else [])]
+    names = [analysis["outcome"], *covariates, *keep, *controls, *filter(None, [group, event])]
     names += [HEAD_MOTION] if "max_head_motion" in exclusions else []
     request = Request(
         purpose=purpose,
@@ -61,12 +69,16 @@ def cohort_request(phenotypes: dict[str, Any], analysis: dict[str, Any], purpose
         withdrawals=phenotypes.get("withdrawals", []),
         relatives=_relatives(phenotypes, exclusions),
         outcome=analysis["outcome"],
+        outcome_type=inference.get("outcome_type", "auto"),
+        event=event,
+        levels=analysis.get("levels", []),
+        negative_controls=controls,
         covariates=covariates,
         inherits_covariates=purpose == "twas" and twas_covariates is None,
         categorical=[name for name in analysis.get("categorical", []) if name in covariates],
         group=group,
         missing=missing,
-        everyone=purpose == "mediation" and analysis.get("inference", {}).get("everyone", False),
+        everyone=purpose == "mediation" and inference.get("everyone", False),
         apart_from_imaged=apart,
         exclusions=exclusions,
         recipes=recipes_used(names, recipes),
@@ -103,9 +115,12 @@ def _with_names_as_text(analysis: dict[str, Any]) -> dict[str, Any]:
     return analysis | names | {"outcome": str(analysis["outcome"])}
 
 
-def _lifelong(recipe: Recipe) -> Recipe:
+def _without_scan(recipe: Recipe) -> Recipe:
+    """Genes are chosen in people with no scan: a case counts whenever, and time from baseline."""
     if not recipe.get("after_visit"):  # everyone has the date of baseline
         return recipe
+    if "follow_up" in recipe:
+        return recipe | {"after_visit": 0}
     return {key: value for key, value in recipe.items() if key != "after_visit"}
 
 

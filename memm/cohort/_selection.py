@@ -17,10 +17,10 @@ from memm.cohort._covariates import (
     require_covariates,
 )
 from memm.cohort._flow import Flow
-from memm.cohort._methods import imputation_text, methods_text
+from memm.cohort._methods import controls_text, imputation_text, methods_text, rules_text
 from memm.cohort._needs import Needs
+from memm.cohort._outcome import outcome_term, takes_labels, with_event
 from memm.cohort._request import HEAD_MOTION, Request
-from memm.cohort._terms import outcome_term
 from memm.cohort._timing import covariate_warnings, scan_warnings
 from memm.cohort.fields import IMAGING_VISIT
 from memm.cohort.recipes import Values, evaluate, is_imaging_only
@@ -56,7 +56,9 @@ class Selection:
 
     def cohort(self) -> tuple[pd.DataFrame, dict[str, Any]]:
         self._remove_by_id()
-        outcome = self._values(self.request["outcome"])
+        outcome = self._values(self.request["outcome"], categorical=takes_labels(self.request))
+        if event := self.request["event"]:
+            outcome = with_event(outcome, self._values(event), self.path)
         has_outcome = outcome.present.to_numpy()
         self.visits = outcome.visits
         if self.keeps_everyone and self.uses_scans:
@@ -160,6 +162,14 @@ class Selection:
         self.flow.remove(f"No value of {name}", ~values.present, always=False)
         return values.only_term("`group`")
 
+    def _negative_controls(self) -> np.ndarray:
+        others = np.zeros(len(self.ids), bool)
+        for name, rule in self.request["negative_controls"].items():
+            values = self._values(name, categorical=isinstance(rule, list), to_filter=True)
+            reasons = exclusions.failing(values, rule, self.path, "`negative_controls`")
+            others |= np.any(list(reasons.values()), axis=0)
+        return ~others
+
     def _remove_relatives(self, complete: np.ndarray) -> None:
         if path := self.request["relatives"]:
             imaged = self.imaged if self.request["apart_from_imaged"] else None
@@ -175,19 +185,25 @@ class Selection:
         # Sorted by ID, so that the table's row order changes nothing.
         rows = np.flatnonzero(self.flow.kept)[self.flow.people.argsort()]
         with_outcome = rows[outcome.present.to_numpy()[rows]]
-        term, about = outcome_term(outcome, with_outcome, self.path, self.warnings)
+        term, about = outcome_term(outcome, with_outcome, self.request, self.warnings)
         term = term.reindex(self.table.index[rows])
         columns = {"id": pd.Series(self.ids[rows], term.index), "outcome": term}
+        if outcome.event is not None:
+            columns["event"] = outcome.event.iloc[rows].where(term.notna())
+        if self.request["negative_controls"]:
+            columns["negative_control"] = pd.Series(self._negative_controls()[rows], term.index)
         if self.keeps_everyone:
             columns["imaged"] = pd.Series(self.has_scan[rows], term.index)
         if group is not None:
             columns["group"] = group.iloc[rows].astype(str)
-        adjusted = []
+        adjusted, for_twas = [], self.request["purpose"] == "twas"
         for values in covariates:
             own = covariate_columns(values, rows, strata, term, self.path, self.warnings)
-            columns |= own
+            # The mediation's model predicts each gap from the genes and the mediators too.
+            columns |= {name: c.fillna(c.mean()) for name, c in own.items()} if for_twas else own
             adjusted += [values.variable] if own else []
         methods = methods_text(outcome.variable, about["transform"], about["levels"], adjusted)
+        missing, controls = self.request["missing"], rules_text(self.request["negative_controls"])
         description = {
             "format_version": FORMAT_VERSION,
             "outcome": about,
@@ -195,7 +211,9 @@ class Selection:
             "group": None if group is None else self.request["group"],
             "flow": self.flow.steps,
             "warnings": list(dict.fromkeys(self.warnings)),
-            "methods": methods + imputation_text(self.request["missing"]),
+            "methods": methods + imputation_text(missing) + controls_text(controls),
+            "imputes": bool(missing and missing["impute"]),
+            "negative_controls": controls,
         }
         if self.keeps_everyone:
             description["covariates_lacking"] = {

@@ -29,6 +29,9 @@ class MissingSettings(TypedDict):
 
 class CohortAnalysis(TypedDict):
     outcome: str | int
+    event: str | None
+    levels: list[str | float | bool]
+    negative_controls: dict[str, Any]
     covariates: list[str | int]
     twas_covariates: list[str | int] | None
     categorical: list[str | int]

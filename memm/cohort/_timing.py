@@ -46,7 +46,8 @@ def covariate_warnings(outcome: Values, covariates: list[Values], kept: np.ndarr
 def _case_warnings(outcome: Values, earlier: np.ndarray, scanned: np.ndarray) -> list[str]:
     if outcome.variable.recipe.get("after_visit", NO_VISIT) >= IMAGING_VISIT:
         return []
-    cases = int((outcome.terms.iloc[:, 0][scanned] == 1).sum())
+    status = outcome.terms.iloc[:, 0] if outcome.event is None else outcome.event
+    cases = int((status[scanned] == 1).sum())
     known = int((earlier & scanned).sum())
     count = f"At least {known:,} of the {cases:,}" if known else f"Any of the {cases:,}"
     began = "began" if known else "may have begun"

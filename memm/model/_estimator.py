@@ -15,10 +15,14 @@ from memm._tables import listed
 from memm.model._alignment import as_table, is_labelled
 from memm.model._arrays import Floats
 from memm.model._learning import Learner
+from memm.model._numbers import covariate_terms, numbers_of, one_column, with_dummies
+from memm.model._pathways import Pathway, pathway_count
 from memm.model._reproducible import seed_of
 from memm.model._residuals import covariate_basis, residuals
-from memm.model._sample import covariate_terms, numbers_of, outcome_of, sample_of
+from memm.model._response import on_its_scale
+from memm.model._sample import sample_of
 from memm.model._summary import Summary
+from memm.model.outcomes import Observed
 from memm.model.solvers import solver_named
 
 
@@ -40,12 +44,18 @@ class MEMM(BaseEstimator):
         For "published": fixed penalties in place of cross-validation.
     penalty_scale : float, default 1
         For "published": the factor C_λ on λa and λb.
+    pathways : int or "auto", default 1
+        How many pathways to look for, each with its own exposures and mediators. With "auto",
+        as many as the data show.
 
     Attributes
     ----------
     exposure_weights_, mediator_weights_ : ndarray of shape (m,) and (q,)
         Weights on the standardised, covariate-adjusted columns. Identical columns share their
         weight equally, and a constant column has none.
+    pathways_ : list of Pathway
+        The largest first. One pathway is the fit itself. With more, the other attributes still
+        describe the best single pair of scores.
     exposure_names_, mediator_names_ : list of str
         The columns' names, in the order of the weights.
     feature_names_in_, mediator_names_in_ : ndarray of str
@@ -75,6 +85,10 @@ class MEMM(BaseEstimator):
     >>> gene_score, mediator_score = fit.transform(*blocks, covariates=data.covariates)
     """
 
+    # A fit pickled in format 1 finds these on the class.
+    pathways: int | str = 1
+    _exposure_levels: dict[str, list[str]] | None = None
+
     def __init__(
         self,
         method: str = "adaptive",
@@ -83,12 +97,14 @@ class MEMM(BaseEstimator):
         lambda_n: float | None = None,
         penalties: tuple[float, float, float] | None = None,
         penalty_scale: float = 1.0,
+        pathways: int | str = 1,
     ) -> None:
         self.method = method
         self.random_state = random_state
         self.lambda_n = lambda_n
         self.penalties = penalties
         self.penalty_scale = penalty_scale
+        self.pathways = pathways
 
     def fit(self, X: Any, M: Any, y: Any, *, covariates: Any = None, groups: Any = None) -> Self:
         """Learn the weights.
@@ -96,7 +112,8 @@ class MEMM(BaseEstimator):
         Parameters
         ----------
         X, M, y : arrays or pandas objects of shape (n, m), (n, q) and (n,)
-            No value may be missing. Pandas objects are matched by their index.
+            No value may be missing. Pandas objects are matched by their index. An exposure that
+            is text or an unordered category gets a 0/1 column for each level but its first.
         covariates : array or DataFrame of shape (n, p), optional
             Removed from X, M and y. Text and categorical columns are dummy-coded.
         groups : array or Series of shape (n,), optional
@@ -104,14 +121,14 @@ class MEMM(BaseEstimator):
         """
         solver = solver_named(self.method, **self.get_params())
         sample = sample_of(X, M, y, covariates, groups)
-        if sample.binary:
-            warnings.warn(
-                "y has two levels: the weights and in-sample paths come from a linear model of "
-                "0/1. memm.infer gives the effects as risk differences.",
-                stacklevel=2,
-            )
-        learned = Learner(sample, solver, seed_of(self.random_state)).fit_everyone()
+        count = pathway_count(self.pathways, sample)
+        if sample.response.note:
+            warnings.warn(f"{sample.response.note} memm.infer gives the effects.", stacklevel=2)
+        learner = Learner(sample, solver, seed_of(self.random_state))
+        learned = learner.fit_everyone()
         solution = learned.solution
+        self._pathways = learner.pathways(learned, count)
+        self._exposure_levels = sample.exposure_levels
         self.exposure_weights_ = learned.exposures.weights
         self.mediator_weights_ = learned.mediators.weights
         self.exposure_names_ = sample.exposure_names
@@ -154,7 +171,7 @@ class MEMM(BaseEstimator):
         needs them here too.
         """
         check_is_fitted(self)
-        tables = [as_table(X, "X"), as_table(M, "M")]
+        tables = [with_dummies(as_table(X, "X"), self._exposure_levels or {}), as_table(M, "M")]
         terms = pd.DataFrame(index=range(len(tables[0])))
         if covariates is not None:
             terms = covariate_terms(as_table(covariates, "covariates"))
@@ -184,7 +201,8 @@ class MEMM(BaseEstimator):
         if covariates is not None:
             terms = self._terms(covariate_terms(as_table(covariates, "covariates")))
         paths = self.path_coefficients_
-        columns = np.column_stack([outcome_of(outcome)[0], paths["gamma"] * x + paths["eta"] * m])
+        values = on_its_scale(Observed(one_column(outcome, "y")), "auto").values
+        columns = np.column_stack([values, paths["gamma"] * x + paths["eta"] * m])
         observed, predicted = residuals(columns, covariate_basis(terms)).T
         # A fit pickled in format 1 did not keep the outcome's scale.
         predicted = predicted * getattr(self, "_outcome_sd", observed.std())
@@ -206,7 +224,18 @@ class MEMM(BaseEstimator):
             "optimistic. memm.infer gives the numbers to publish."
         )
         table = pd.concat(selected).round(3).to_frame("weight")
-        return Summary.of(f"MEMM, {self.method} method", table, [note])
+        pathways = [
+            f"Pathway {number}: {listed(np.array(self.exposure_names_)[a != 0], quote=False)} → "
+            f"{listed(np.array(self.mediator_names_)[b != 0], quote=False)}."
+            for number, (a, b) in enumerate(self.pathways_, 1)
+            if self.pathways != 1
+        ]
+        return Summary.of(f"MEMM, {self.method} method", table, [*pathways, note])
+
+    @property
+    def pathways_(self) -> list[Pathway]:
+        only = Pathway(self.exposure_weights_, self.mediator_weights_)
+        return getattr(self, "_pathways", [only])
 
     @property
     def feature_names_in_(self) -> np.ndarray:

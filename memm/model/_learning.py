@@ -19,6 +19,7 @@ from memm.model._moments import (
     moments_from,
     score_correlations,
 )
+from memm.model._pathways import Found, Pathway, find_pathways
 from memm.model._products import Products
 from memm.model._reproducible import one_blas_thread
 from memm.model._sample import Sample
@@ -44,19 +45,25 @@ class Score:
 
 @dataclass(frozen=True)
 class Learned:
-    """Both scores, and their in-sample paths."""
+    """Both scores, and their in-sample paths. `shortlist` is as in `SplitFit`."""
 
     exposures: Score
     mediators: Score
     paths: Paths
     solution: Solution
+    shortlist: Floats
 
 
 class SplitFit(NamedTuple):
-    """All that is kept of the fit to one split's training people. It holds nobody's data."""
+    """All that is kept of the fit to one split's training people. It holds nobody's data.
+
+    `shortlist` is the mediators' weights before those that seem to have one path alone are
+    dropped. Shares are summed over it, since such a mediator adds 0, and a weak true one more.
+    """
 
     exposure_weights: Floats
     mediator_weights: Floats
+    shortlist: Floats
     converged: bool
 
 
@@ -89,11 +96,35 @@ class Learner:
             with ThreadPoolExecutor(threads) as pool:
                 return list(pool.map(self._fit_split, splits))
 
+    def pathways(self, fit: Learned, count: int | None) -> list[Pathway]:
+        """Of everyone, or as many as the data show for None. One pathway is `fit` itself."""
+        found = [] if count == 1 else self.pathways_in(folds_of_everyone().ravel(), count)
+        if len(found) > 1:
+            return [Pathway(each.a, each.b) for each in found]
+        return [Pathway(fit.exposures.weights, fit.mediators.weights)]
+
+    def pathways_in(self, blocks: Indices, count: int | None) -> list[Found]:
+        products, n = self.products, self.products.count(blocks)
+        m, q = columns_to_keep(products.m, n), columns_to_keep(products.q, n)
+        everything = (m, q) == (products.m, products.q)
+        with one_blas_thread():
+            columns = np.arange(m + q) if everything else screen(products, blocks, m, q)
+            moments = moments_from(products.matrix(blocks, columns), m, products.complete_share)
+            exposures = columns[:m], slice(0, products.m)
+            sides = exposures, *[(columns[m:], slice(products.m, None))] * 2
+            return [
+                Found._make(
+                    self._score(blocks, own, weights, place).weights
+                    for weights, (own, place) in zip(found, sides, strict=True)
+                )
+                for found in find_pathways(moments, count)
+            ]
+
     def _fit_split(self, split: int) -> SplitFit:
         folds, _ = split_blocks(self.seed, split)
         learned = self._learn(folds, np.random.default_rng([self.seed, 2, split]))
         weights = learned.exposures.weights, learned.mediators.weights
-        return SplitFit(*weights, learned.solution.converged)
+        return SplitFit(*weights, learned.shortlist, learned.solution.converged)
 
     def _learn(self, blocks_by_fold: Indices, rng: np.random.Generator) -> Learned:
         blocks = blocks_by_fold.ravel()
@@ -103,6 +134,7 @@ class Learner:
         solution = self.solver.solve(folds, rng)
         exposures, mediators = np.split(columns, [len(solution.a)])
         m, q = self.products.m, self.products.q
+        shortlist = solution.b if solution.shortlist is None else solution.shortlist
         if np.count_nonzero(self.exposure_scale) == 1:
             # One exposure is its own score, even if it lowers the outcome.
             sign = np.sign(solution.a.sum())
@@ -112,6 +144,7 @@ class Learner:
             self._score(blocks, mediators, solution.b, slice(m, m + q)),
             paths(*score_correlations(moments, solution.a, solution.b)),
             solution,
+            self._score(blocks, mediators, shortlist, slice(m, m + q)).weights,
         )
 
     def _folds(self, blocks_by_fold: Indices) -> tuple[Indices, Folds]:

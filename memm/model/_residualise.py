@@ -8,8 +8,8 @@ import pandas as pd
 from memm._errors import MemmError
 from memm.model._alignment import as_table, is_labelled
 from memm.model._arrays import Floats
+from memm.model._numbers import covariate_terms, numbers_of
 from memm.model._residuals import covariate_basis, residuals
-from memm.model._sample import covariate_terms, numbers_of
 
 
 def residualise(values: Any, covariates: Any = None) -> Any:

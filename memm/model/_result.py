@@ -51,8 +51,8 @@ class InferenceResult:
     p_value : float
         For the headline's indirect effect being 0.
     total, direct, indirect : Effect
-        The headline's, in the outcome's units per SD of the gene score; risk differences if it
-        is binary. One exposure is its own score. Several form the score that raises the outcome.
+        The headline's, in `effect_unit` per SD of the gene score.
+        One exposure is its own score. Several form the score that raises the outcome.
     headline : {"all", "selected"}
         Which share the headline is, by a rule fixed in advance.
     through_all, through_selected : Share
@@ -72,7 +72,23 @@ class InferenceResult:
         That of the sparse scores, in the people whom they were fitted to. It is optimistic.
     exposures, mediators : DataFrame
         A row per column given: its weight in the sparse fit, and how many splits selected it.
-        An exposure also has its weight in the gene score, and a mediator its own two paths.
+        An exposure also has its weight in the gene score, its `locus` and its `share`. A mediator
+        has its own two paths, and a `p_value` and `q_value` for having both.
+    networks, loci : DataFrame
+        The share through all candidates, split over `mediator_groups` and over sets of
+        correlated exposures. `p_adjusted` allows for their number.
+    pathways, pathway_members : DataFrame
+        Each pathway's held-out share, and its exposures and mediators with their weights.
+    levels : DataFrame
+        For a multinomial outcome: each category's effects and share. Otherwise empty.
+    reverse_proportion, reverse_p_value : float
+        The proportion that would appear if the outcome moved the mediators and not the reverse,
+        and the test that the share through all is larger. A small p speaks against that.
+    reverse_reliability : float
+        That test would fail for an outcome this reliable, or less. NaN if it fails as it is.
+    negative_controls : Share or None
+        The share through all, with the exposures' paths to the mediators taken from the negative
+        controls alone. `control_count` is their number.
     selection_overlap : float
         How much of one split's mediator weight another split selects too, on average.
     sensitivity : DataFrame
@@ -83,7 +99,8 @@ class InferenceResult:
         A row per split.
     outcome_sd : float
         The outcome's SD given the covariates. Divide an effect by it to standardise it.
-    outcome_type : {"continuous", "binary"}
+    outcome_type, effect_unit : str
+        The kind of outcome, and what its effects are in. `{unit}` stands for the outcome's own.
     estimator : {"least squares", "debiased ridge", "partial adjustment"}
         How the outcome was regressed on all candidates.
     confidence : float
@@ -123,6 +140,17 @@ class InferenceResult:
     people: dict[str, int] | None = None
     selection_overlap: float = float("nan")
     estimator: str | None = None
+    effect_unit: str | None = field(default=None, repr=False)
+    reverse_proportion: float = float("nan")
+    reverse_p_value: float = float("nan")
+    reverse_reliability: float = float("nan")
+    negative_controls: Share | None = field(default=None, repr=False)
+    control_count: int = field(default=0, repr=False)
+    networks: pd.DataFrame | None = field(default=None, repr=False)
+    loci: pd.DataFrame | None = field(default=None, repr=False)
+    pathways: pd.DataFrame | None = field(default=None, repr=False)
+    pathway_members: pd.DataFrame | None = field(default=None, repr=False)
+    levels: pd.DataFrame | None = field(default=None, repr=False)
 
     def summary(self) -> Summary:
         """The answer, both shares and the diagnostics, as text that prints plainly."""

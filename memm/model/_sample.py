@@ -1,8 +1,8 @@
 """Checking the user's arrays or tables, and turning them into numbers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,16 +10,40 @@ import pandas as pd
 from memm._errors import MemmError
 from memm.model._alignment import aligned
 from memm.model._arrays import Floats, Indices
+from memm.model._imputation import imputed
 from memm.model._limits import MIN_PEOPLE_TO_FIT
+from memm.model._numbers import (
+    column_names,
+    covariate_terms,
+    exposure_levels,
+    numbers_of,
+    one_column,
+    with_dummies,
+)
 from memm.model._residuals import chunks
+from memm.model._response import Response, flags_of, response_of
+from memm.model.outcomes import Observed
+
+
+class Gaps(NamedTuple):
+    """How many of a block's values were imputed, in each row and in each column."""
+
+    by_person: Indices
+    by_column: Indices
+
+    @classmethod
+    def of(cls, values: Floats) -> "Gaps":
+        missing = np.isnan(values)
+        return cls(missing.sum(axis=1), missing.sum(axis=0))
 
 
 @dataclass(frozen=True)
 class Sample:
     """Aligned data. Covariates are numeric, and groups are numbered from 0.
 
-    Everyone has exposures. `y` is NaN for those without the outcome, and `M` has a row for
-    each of the `scanned` only. `unused` counts those given who had neither.
+    Everyone has exposures. `y` is on its additive scale, and NaN for those without the outcome.
+    `M` has a row for each of the `scanned` only. `unused` counts those given who had neither.
+    `controls` are the scanned people who were named as negative controls.
     """
 
     X: Floats
@@ -31,12 +55,18 @@ class Sample:
     exposure_names: list[str]
     mediator_names: list[str]
     covariate_names: list[str]
-    outcome_levels: tuple[str, str] | None
+    response: Response
     unused: int = 0
+    controls: Indices | None = None
+    exposure_levels: dict[str, list[str]] = field(default_factory=dict)
+    gaps: dict[str, Gaps] = field(default_factory=dict)
 
     @property
-    def binary(self) -> bool:
-        return self.outcome_levels is not None
+    def observed_share(self) -> Floats:
+        """Of each mediator's values. Imputed ones follow the exposures, but tell nothing new."""
+        if (gaps := self.gaps.get("mediator")) is None:
+            return np.ones(self.M.shape[1])
+        return 1 - gaps.by_column / len(gaps.by_person)
 
     @cached_property
     def with_outcome(self) -> Indices:
@@ -73,16 +103,29 @@ class Sample:
             covariates=self.covariates[people],
             groups=None if self.groups is None else pd.factorize(self.groups[people])[0],
             scanned=np.arange(len(people)),
+            controls=None,
         )
 
 
 def sample_of(
-    X: Any, M: Any, y: Any, covariates: Any = None, groups: Any = None, everyone: bool = False
+    X: Any,
+    M: Any,
+    y: Any,
+    covariates: Any = None,
+    groups: Any = None,
+    everyone: bool = False,
+    *,
+    outcome_type: str = "auto",
+    event: Any = None,
+    horizon: float | None = None,
+    controls: Any = None,
+    impute: bool = False,
 ) -> Sample:
     """Tables indexed by ID are matched and sorted by it, so that row order changes nothing."""
     given = {"X": X, "M": M, "y": y, "covariates": covariates, "groups": groups}
+    given |= {"event": event, "negative_controls": controls}
     given = {name: table for name, table in given.items() if table is not None}
-    tables, rows = aligned(given, may_lack=("M", "y") if everyone else ())
+    tables, rows = aligned(given, may_lack=("M", "y", "event") if everyone else ())
     has_scan, has_outcome = np.zeros((2, len(tables["X"])), bool)
     for name, present in (("M", has_scan), ("y", has_outcome)):
         filled = _filled_rows(tables[name]) if everyone else np.ones(len(rows[name]), bool)
@@ -93,27 +136,65 @@ def sample_of(
         raise MemmError(
             f"There are {n} people{which}, and a fit needs {MIN_PEOPLE_TO_FIT} or more."
         )
+    events = None if event is None else _events(tables.pop("event"), rows["event"], has_outcome)
     used = has_scan | has_outcome
     tables |= {name: _rows_of(tables[name], used) for name in tables.keys() - {"M", "y"}}
     has_scan, has_outcome = has_scan[used], has_outcome[used]
 
-    outcome = np.full(len(has_scan), np.nan)
-    outcome[has_outcome], levels = outcome_of(tables["y"])
-    adjusters = tables.get("covariates", pd.DataFrame(index=range(len(outcome))))
-    adjusters = _terms_by_group(adjusters, {"scan": has_scan, "outcome": has_outcome})
-    return Sample(
-        numbers_of(tables["X"], "X"),
-        numbers_of(tables["M"], "M"),
-        outcome,
-        numbers_of(adjusters, "covariates") if adjusters.shape[1] else np.empty((len(outcome), 0)),
-        None if groups is None else _group_numbers(_one_column(tables["groups"], "groups")),
-        np.flatnonzero(has_scan),
-        _names(tables["X"], "X"),
-        _names(tables["M"], "M"),
-        _names(adjusters, "covariates"),
-        levels,
-        int(np.count_nonzero(~used)),
+    adjusters = tables.get("covariates", pd.DataFrame(index=range(len(has_scan))))
+    adjusters = _terms_by_group(adjusters, {"scan": has_scan, "outcome": has_outcome}, impute)
+    terms = (
+        numbers_of(adjusters, "covariates", impute)
+        if adjusters.shape[1]
+        else adjusters.to_numpy(float)
     )
+    levels = exposure_levels(tables["X"])
+    exposures = with_dummies(tables["X"], levels)
+    values, outcome = numbers_of(exposures, "X"), np.full(len(has_scan), np.nan)
+    mediators, gaps = numbers_of(tables["M"], "M", impute), {}
+    if impute:
+        gaps = {"mediator": Gaps.of(mediators), "covariate": Gaps.of(terms)}
+        if (empty := gaps["mediator"].by_column == len(mediators)).any():
+            raise MemmError(
+                f"The mediator {tables['M'].columns[empty][0]!r} has no values. Drop it."
+            )
+        mediators, terms = imputed(values, mediators, terms, np.flatnonzero(has_scan))
+    observed = Observed(one_column(tables["y"], "y"), events, horizon)
+    response = response_of(observed, outcome_type, values[has_outcome], terms[has_outcome])
+    outcome[has_outcome] = response.values
+    return Sample(
+        values,
+        mediators,
+        outcome,
+        terms,
+        # Groups are numbered as they first appear, so that renaming them changes nothing.
+        None if groups is None else pd.factorize(one_column(tables["groups"], "groups"))[0],
+        np.flatnonzero(has_scan),
+        column_names(exposures, "X"),
+        column_names(tables["M"], "M"),
+        column_names(adjusters, "covariates"),
+        response,
+        int(np.count_nonzero(~used)),
+        None if controls is None else _controls(tables["negative_controls"], has_scan),
+        levels,
+        gaps,
+    )
+
+
+def _events(table: pd.DataFrame, rows: Indices, has_outcome: np.ndarray) -> Floats:
+    """Only those with a time need an event."""
+    own = table.set_axis(rows).reindex(np.flatnonzero(has_outcome))
+    if lacking := int(own.isna().any(axis=1).sum()):
+        raise MemmError(
+            f"{lacking:,} people have a time and no `event`. Give 1 where the time ended in the "
+            "event, and 0 where it was censored."
+        )
+    return flags_of(one_column(own, "event"), "event").astype(float)
+
+
+def _controls(table: pd.DataFrame, has_scan: np.ndarray) -> Indices:
+    name = "negative_controls"
+    return np.flatnonzero(flags_of(one_column(table, name), name) & has_scan)
 
 
 def _filled_rows(table: pd.DataFrame) -> np.ndarray:
@@ -129,7 +210,7 @@ def _rows_of(table: pd.DataFrame, kept: np.ndarray) -> pd.DataFrame:
     return table if kept.all() else table[kept]
 
 
-def _terms_by_group(table: pd.DataFrame, has: dict[str, np.ndarray]) -> pd.DataFrame:
+def _terms_by_group(table: pd.DataFrame, has: dict[str, np.ndarray], gaps: bool) -> pd.DataFrame:
     """Give those without a scan, and those without the outcome, an intercept of their own.
 
     A covariate that one of these groups lacks altogether, such as head motion, is then
@@ -138,83 +219,6 @@ def _terms_by_group(table: pd.DataFrame, has: dict[str, np.ndarray]) -> pd.DataF
     absent = np.zeros(table.shape, bool)
     for present in has.values():
         absent[~present] = table[~present].isna().all().to_numpy(bool)
-    terms = covariate_terms(table, absent)
+    terms = covariate_terms(table, absent, gaps)
     lacking = {f"(no {name})": 1.0 * ~present for name, present in has.items() if not present.all()}
     return terms.assign(**lacking)
-
-
-def numbers_of(table: pd.DataFrame, name: str) -> Floats:
-    """The table's values, not copied if they are already floats of one size."""
-    if not table.shape[1]:
-        raise MemmError(f"{name} has no columns. Give at least one.")
-    for column, kind in table.dtypes.items():
-        if isinstance(kind, pd.CategoricalDtype) and not kind.ordered and len(kind.categories) > 2:
-            raise MemmError(
-                f"The column {column!r} of {name} is an unordered category, whose labels are not "
-                "amounts. Give it a 0/1 column for each level (pandas.get_dummies), keep two "
-                "levels, or convert it to numbers if they are amounts."
-            )
-    try:
-        values = table.to_numpy(np.float32 if (table.dtypes == np.float32).all() else float)
-    except (TypeError, ValueError) as error:
-        _refuse_missing(table.isna().to_numpy(), table, name)
-        raise MemmError(f"{name} must hold numbers only ({error}).") from None
-    if not all(np.isfinite(values[rows]).all() for rows in chunks(*values.shape)):
-        _refuse_missing(~np.isfinite(values), table, name)
-    return values
-
-
-def covariate_terms(table: pd.DataFrame, absent: np.ndarray | bool = False) -> pd.DataFrame:
-    """Give each level of a text or categorical covariate a 0/1 column. `absent` cells become 0."""
-    _refuse_missing(table.isna().to_numpy(bool) & np.logical_not(absent), table, "covariates")
-    for name, column in table.items():
-        if pd.api.types.is_object_dtype(column) or pd.api.types.is_string_dtype(column):
-            numeric = pd.to_numeric(column.dropna(), errors="coerce").notna()
-            if numeric.mean() > 0.5 and column.dropna().infer_objects().dtype.kind not in "biuf":
-                raise MemmError(
-                    f"The covariate {name!r} is text that mostly reads as numbers. Convert it "
-                    "to numbers, or to a pandas category if its values are labels."
-                )
-    if not table.shape[1]:
-        return table
-    return pd.get_dummies(table.infer_objects(), prefix_sep="=", dtype=float).fillna(0)
-
-
-def _refuse_missing(missing: np.ndarray, table: pd.DataFrame, name: str) -> None:
-    if missing.any():
-        row, column = np.argwhere(missing)[0]
-        raise MemmError(
-            f"{name} has {missing.sum()} missing, masked or infinite values, the first in column "
-            f"{table.columns[column]!r}, row {table.index[row]}. Drop or impute them first. With "
-            "`everyone=True`, memm.infer takes people who lack the outcome, or every mediator."
-        )
-
-
-def _one_column(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    if table.shape[1] != 1:
-        raise MemmError(f"{name} has {table.shape[1]} columns. Give exactly one.")
-    _refuse_missing(table.isna().to_numpy(), table, name)
-    return table
-
-
-def outcome_of(table: pd.DataFrame) -> tuple[Floats, tuple[str, str] | None]:
-    codes, levels = pd.factorize(_one_column(table, "y").iloc[:, 0], sort=True)
-    if len(levels) == 1:
-        raise MemmError(f"y is {levels[0]} for everyone. Choose an outcome that varies.")
-    if len(levels) == 2:
-        return codes.astype(float), (str(levels[0]), str(levels[1]))
-    return numbers_of(table, "y")[:, 0].astype(float), None
-
-
-def _group_numbers(table: pd.DataFrame) -> Indices:
-    """Number groups as they first appear, so that renaming them changes nothing."""
-    return pd.factorize(table.iloc[:, 0])[0]
-
-
-def _names(table: pd.DataFrame, name: str) -> list[str]:
-    names = table.columns.to_flat_index().astype(str)
-    if names.has_duplicates:
-        raise MemmError(
-            f"{name} has two columns named {names[names.duplicated()][0]!r}. Rename or drop one."
-        )
-    return list(names)

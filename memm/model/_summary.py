@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+_LEVEL = 0.05
 _THROUGH = {"all": "all candidates", "selected": "the selected mediators"}
 
 
@@ -68,9 +69,26 @@ def summary_of(result: Any) -> Summary:
     notes = [
         f"Effects are per SD of {unit}. The sparse fit selected {selected[0]} exposures and "
         f"{selected[1]} mediators.",
+        *_supported(result),
         *(f"Note: {message}" for message in result.diagnostics.values()),
     ]
     return Summary.of(f"Mediation through {_THROUGH[result.headline]}: {people}", table, notes)
+
+
+def _supported(result: Any) -> list[str]:
+    if "q_value" not in result.mediators:  # pickled in format 1
+        return []
+    both = np.count_nonzero(result.mediators["supported_paths"] == "both")
+    notes = [f"Mediators with both paths, at a false discovery rate of 5%: {both:,}."]
+    if result.reverse_p_value < _LEVEL:
+        notes.append(
+            f"Reverse causation alone would give {result.reverse_proportion:.2f}, which is too "
+            f"little (p = {result.reverse_p_value:.2g}) if the outcome's reliability is above "
+            f"{result.reverse_reliability:.2f}."
+        )
+    elif result.p_value < _LEVEL:
+        notes.append("The direction is unknown: the outcome could be moving the mediators instead.")
+    return notes
 
 
 def _written(effect: tuple[float, ...]) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from ._report import (
     write_analysis_report as write_analysis_report,
     write_fit_report as write_fit_report,
 )
-from ._summary import json_number as json_number, summary_of as summary_of
+from ._summary import json_number as json_number, outcome_of as outcome_of, summary_of as summary_of
 from ._tissues import compare_tissues as compare_tissues
 from ._words import GENERIC as GENERIC
 from .figures._brain import plot_connectome as plot_connectome
@@ -19,6 +19,7 @@ from .figures._plots import (
     plot_correlations as plot_correlations,
     plot_effects as plot_effects,
     plot_mediator_paths as plot_mediator_paths,
+    plot_networks as plot_networks,
     plot_path_diagram as plot_path_diagram,
     plot_sensitivity as plot_sensitivity,
     plot_shares as plot_shares,

@@ -1,6 +1,6 @@
 """What a report is made from, read back from the result files."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,9 @@ from memm.results._fingerprints import Fingerprint
 from memm.results._words import Summary, Terms
 
 COORDINATES = [f"{axis}_{end}" for end in "12" for axis in "xyz"]
-_TEXT_COLUMNS = ("name", "gene", "symbol", "chromosome", "region_1", "region_2")
+# A mediator, a group or a category may be called "NA", and these are never missing.
+_LABELS = ("name", "network", "level")
+_TEXT_COLUMNS = (*_LABELS, "gene", "symbol", "chromosome", "region_1", "region_2", "traced_to")
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,18 @@ class Fit:
     splits: pd.DataFrame
     sensitivity: pd.DataFrame
     cross_validation: pd.DataFrame
+    networks: pd.DataFrame
+    loci: pd.DataFrame
+    pathways: pd.DataFrame
+    pathway_members: pd.DataFrame
+    levels: pd.DataFrame
 
     @property
     def method(self) -> str:
         return self.summary["method"]
+
+
+FIT_TABLES = [each.name for each in fields(Fit)[1:]]
 
 
 @dataclass(frozen=True)
@@ -73,8 +83,7 @@ class Contents(Findings):
 
 
 def read_fit(folder: PathLike) -> Fit:
-    names = ("exposures", "mediators", "splits", "sensitivity", "cross_validation")
-    tables = {name: read_result(Path(folder, f"{name}.tsv")) for name in names}
+    tables = {name: read_result(Path(folder, f"{name}.tsv")) for name in FIT_TABLES}
     summary = read_json(Path(folder, "summary.json"))
     if summary["synthetic"]:
         tables = {name: table.drop(columns="data") for name, table in tables.items()}
@@ -91,8 +100,7 @@ def read_result(path: PathLike) -> pd.DataFrame:
         na_values=["NA"],
         low_memory=False,
     )
-    if "name" in table:
-        table["name"] = table["name"].fillna("NA")
+    table = table.fillna(dict.fromkeys(_LABELS, "NA"))
     for name in table.select_dtypes(["object", "string"]):
         plain = {cell: unescape(str(cell)) for cell in table[name].dropna().unique()}
         table[name] = table[name].map(plain)

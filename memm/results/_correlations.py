@@ -34,6 +34,9 @@ def rows_to_draw(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def adjusted_correlations(columns: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    if (gaps := np.isnan(columns)).any():  # a picture needs no better imputation
+        columns = np.where(gaps, np.nanmean(columns, axis=0), columns)
+    covariates = np.where(np.isnan(covariates), np.nanmean(covariates, axis=0), covariates)
     adjusted, _ = standardised_residuals(columns, covariate_basis(covariates))
     return adjusted.T @ adjusted / len(adjusted)
 

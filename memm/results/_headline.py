@@ -1,6 +1,7 @@
 """A summary.json in a few lines for the terminal."""
 
-from memm.results import _words as words
+from memm._tables import joined
+from memm.results import _direction, _words as words
 
 
 def headline(summary: words.Summary, terms: words.Terms = words.CONNECTIONS) -> str:
@@ -20,9 +21,24 @@ def headline(summary: words.Summary, terms: words.Terms = words.CONNECTIONS) -> 
             for label, share in words.shares_of(summary, terms).items()
         ),
         f"Selected: {exposures} and {mediators}",
+        f"Supported, allowing for their number: {_supported(summary, terms)}",
     ]
+    if words.shows_mediation(summary):
+        lines.append(f"Direction: {_direction.direction(summary, terms)}")
+    if controls := _direction.negative_controls(summary, terms):
+        lines.append(controls)
     if in_sample := words.in_sample_proportion(summary, decimal):
         lines.append(f"In-sample proportion (optimistic; do not quote): {in_sample}")
     lines += [f"Note: {note}" for note in (*summary["diagnostics"].values(), *summary["warnings"])]
     title = f"{notice}{summary['outcome']['name']}, {summary['method']} method"
     return "\n  ".join([f"{title}, {words.people_of(summary, terms)}", *lines])
+
+
+def _supported(summary: words.Summary, terms: words.Terms) -> str:
+    nouns = {
+        "mediators": (terms.mediator, ""),
+        "networks": (terms.network, terms.networks),
+        "loci": (terms.locus, terms.loci),
+    }
+    counts = summary["supported"]
+    return joined([words.counted(counts[k], *nouns[k]) for k in nouns if counts[k] is not None])

@@ -23,6 +23,7 @@ def fingerprint_inputs(settings: Settings) -> list[Fingerprint]:
         ("Recipes", phenotypes["recipes"]),
         *input_files(settings["genetics"], analysis),
         *imaging_files,
+        ("Mediator groups", settings.get("mediator_groups")),
     ]
     return [
         *(of_file(role, path, lists_people=True) for role, path in people if path),

@@ -5,7 +5,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from memm._tables import joined
 from memm.model import OUTCOMES
-from memm.results._contents import Contents, Stages
+from memm.results._contents import Contents, Fit, Stages
 from memm.results._words import TRAINING_SHARE, Summary, Terms, counted, informing, uses_everyone
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "matplotlib")
@@ -23,6 +23,7 @@ def methods_paragraphs(contents: Contents) -> list[str]:
         _model(contents),
         _all_candidates(contents.leading.summary, contents.terms),
         _selected(contents.leading.summary, contents.terms),
+        _parts(contents.leading, contents.terms),
     ]
     return [" ".join(paragraph.split()) for paragraph in paragraphs]
 
@@ -130,6 +131,35 @@ def _selected(summary: Summary, terms: Terms) -> str:
         "headline only if the selection is stable, its standard error is under two thirds of the "
         f"other's, and the two agree; here it is the share through {chosen}. Sensitivity to "
         "unmeasured confounding was assessed through the correlation of the two models' errors "
-        f"(after Imai, Keele and Yamamoto 2010). Evidence for single {mediator}s' paths was judged "
-        "at a false discovery rate of 5% (Benjamini and Hochberg 1995)."
+        f"(after Imai, Keele and Yamamoto 2010)."
     )
+
+
+def _parts(fit: Fit, terms: Terms) -> str:
+    exposure, mediator = terms.exposure, terms.mediator
+    sentences = [
+        f"Each {mediator}'s p-value was the larger of its two paths', and its q-value came from "
+        "AdaFilter (Wang et al. 2022), which allows for the composite null. Single paths were "
+        "judged at a false discovery rate of 5% (Benjamini and Hochberg 1995)."
+    ]
+    if len(fit.networks):
+        sentences.append(
+            f"The share through all candidates was split over "
+            f"{counted(len(fit.networks), terms.network)}, with adjusted p-values (Holm 1979)."
+        )
+    if len(fit.exposures) > 1:
+        sentences.append(
+            f"{exposure.capitalize()}s joined by a chain of r² ≥ 0.1 formed "
+            f"{counted(len(fit.loci), terms.locus, terms.loci)}, whose shares were tested down a "
+            "tree of their correlations, at a family-wise error rate of 5% (Meinshausen 2008)."
+        )
+    if len(fit.pathways) > 1:
+        sentences.append(
+            f"{len(fit.pathways)} pathways were learned, again in each split, and their shares "
+            "were estimated in the held-out participants, with adjusted p-values (Holm 1979)."
+        )
+    sentences.append(
+        "We tested whether the share exceeded the part of the outcome's variance that the "
+        f"{mediator}s explained given the {exposure}s, which it equals under reverse causation."
+    )
+    return " ".join(sentences)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from memm._files import PathLike, read_json
 from memm._tables import write_table
+from memm.model import holm
 from memm.results._words import Summary, effect_unit
 
 
@@ -20,14 +21,8 @@ def write_overview(summaries: Sequence[PathLike], out: PathLike) -> None:
     table = pd.DataFrame(_row(Path(path).parents[1].name, read_json(path)) for path in summaries)
     leading = ~table["analysis"].duplicated()
     table["leading"] = leading
-    table.loc[leading, "p_holm"] = _holm(table.loc[leading, "p_value"])
+    table.loc[leading, "p_holm"] = holm(table.loc[leading, "p_value"].to_numpy())
     write_table(table, out)
-
-
-def _holm(p_values: pd.Series) -> pd.Series:
-    """statsmodels has this too, but takes longer to import than the rest of the job runs."""
-    ordered = p_values.sort_values()
-    return (ordered * list(range(len(ordered), 0, -1))).cummax().clip(upper=1)
 
 
 def _row(analysis: str, summary: Summary) -> dict[str, Any]:
@@ -51,6 +46,7 @@ def _row(analysis: str, summary: Summary) -> dict[str, Any]:
         **{key: held_out[key] for key in ("mediation_proportion", "ci_low", "ci_high", "p_value")},
         "p_holm": float("nan"),
         **effects,
+        "reverse_p_value": summary["direction"]["p_value"],
         "through": held_out["through"],
         **{group: summary["people"][group] for group in ("scan_only", "outcome_only")},
         "unit": effect_unit(summary),

@@ -3,6 +3,8 @@
 import logging
 import re
 from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from memm._files import PathLike, written_whole
 from memm._tables import joined
-from memm.results import _fingerprints, _methods, _page_tables, _quality, _words as words
+from memm.results import (
+    _direction,
+    _fingerprints,
+    _methods,
+    _page_tables,
+    _quality,
+    _share_tables,
+    _supported,
+    _words as words,
+)
 from memm.results._contents import Contents
 from memm.results._references import references_in
 from memm.results.figures._gallery import FIGURE_NAMES, draw_figures
@@ -47,11 +58,22 @@ def write_page(contents: Contents, path: PathLike) -> None:
 def _fields(contents: Contents) -> dict[str, Any]:
     summary, stages = contents.leading.summary, contents.stages
     paragraphs = _methods.methods_paragraphs(contents)
+    script = files("memm.results").joinpath("templates/tables.js").read_text(encoding="utf-8")
     return {
         "contents": contents,
         "summary": summary,
         "terms": contents.terms,
         "words": words,
+        "script": script,
+        # The page's security policy lets no other script run.
+        "script_digest": b64encode(sha256(script.encode()).digest()).decode(),
+        "claims": _supported.claims(contents),
+        "direction": _direction.direction(summary, contents.terms),
+        "controls": _direction.negative_controls(summary, contents.terms),
+        "networks": _share_tables.networks_table(contents),
+        "loci": _share_tables.loci_table(contents),
+        "pathways": _share_tables.pathway_tables(contents),
+        "levels": _share_tables.levels_table(contents),
         "warnings": _warnings(contents),
         "groups": _quality.groups_table(contents),
         "effects": _page_tables.effects_table(contents),

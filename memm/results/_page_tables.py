@@ -8,8 +8,9 @@ import pandas as pd
 from memm.model import written_penalties
 from memm.results import _words as words
 from memm.results._contents import COORDINATES, Contents, Fit, labels_of, numbers_in
+from memm.results._supported import has_both_paths
 
-_MAX_ROWS = 60
+MAX_ROWS = 500
 _MAX_COMPARISON_ROWS = 15
 _MAX_ANNOTATIONS = 3
 _MAX_CELL_LENGTH = 160
@@ -51,6 +52,11 @@ def count_column(title: str, values: Iterable[Any]) -> Column:
     return number_column(title, values, "{:,.0f}".format)
 
 
+def left_off(shown: int, notable: int, file: str, noun: str = "candidate") -> str:
+    cut = f"The first {shown:,} of {notable:,} rows are shown. " * (shown < notable)
+    return f"{cut}Every {noun} is in {file}."
+
+
 def effects_table(contents: Contents) -> Table:
     by_method = [_figures_of(fit, contents.terms) for fit in contents.fits]
     columns = [
@@ -63,8 +69,9 @@ def effects_table(contents: Contents) -> Table:
 def exposure_table(contents: Contents) -> Table:
     """The leading method's order, with each method's weight and frequency."""
     by_method = [fit.exposures.set_index("name", drop=False) for fit in contents.fits]
-    names = list(dict.fromkeys(name for table in by_method for name in _notable(table)["name"]))
-    shown = by_method[0].loc[names[:_MAX_ROWS]]
+    notable = (table[_is_often_selected(table) | table["signal"].notna()] for table in by_method)
+    names = list(dict.fromkeys(name for table in notable for name in table["name"]))
+    shown = by_method[0].loc[names[:MAX_ROWS]]
     if contents.stages:
         columns = _gene_columns(shown, contents.terms.exposure)
     else:
@@ -73,7 +80,12 @@ def exposure_table(contents: Contents) -> Table:
         suffix = f", {fit.method}" if len(contents.fits) > 1 else ""
         columns += _selection_columns(table.loc[shown.index], suffix)
     columns.append(number_column("Weight in the score", shown["score_weight"], _signed))
-    return Table(columns, _left_off(len(shown), len(names), "exposures.tsv"))
+    if len(by_method[0]) > 1:
+        columns.append(count_column(contents.terms.locus.capitalize(), shown["locus"]))
+        shares = _written(shown["share"], "{:.1%}".format)
+        tests = shown["p_adjusted"].map(words.p_clause, na_action="ignore")
+        columns.append(_two_line_column("Own share", shares, tests, "number"))
+    return Table(columns, left_off(len(shown), len(names), "exposures.tsv"))
 
 
 def mediator_tables(contents: Contents) -> list[Table]:
@@ -120,8 +132,11 @@ def _figures_of(fit: Fit, terms: words.Terms) -> dict[str, str]:
 
 
 def _mediator_table(fit: Fit, contents: Contents) -> Table:
-    terms, notable = contents.terms, _notable(fit.mediators)
-    shown = notable.head(_MAX_ROWS if fit is contents.leading else _MAX_COMPARISON_ROWS)
+    terms, both = contents.terms, has_both_paths(fit.mediators)
+    notable = pd.concat(
+        [fit.mediators[both], fit.mediators[_is_often_selected(fit.mediators) & ~both]]
+    )
+    shown = notable.head(MAX_ROWS if fit is contents.leading else _MAX_COMPARISON_ROWS)
     if contents.stages and "region_1" in shown and shown["region_1"].notna().all():
         columns = [_region_column(shown, end) for end in "12"]
     else:
@@ -132,15 +147,18 @@ def _mediator_table(fit: Fit, contents: Contents) -> Table:
         *_selection_columns(shown),
         _path_column(f"{terms.exposure.capitalize()} path", shown, "gene_path"),
         _path_column("Outcome path", shown, "outcome_path"),
+        number_column("q", shown["q_value"], words.p_number),
         Column("Evidence for", list(supported), "paths"),
         number_column("Share of indirect", shown["indirect_share"], "{:.1%}".format),
     ]
+    if fit.summary["negative_controls"]:
+        columns.append(_path_column("Path in controls", shown, "control_path"))
     title = f"{fit.method.capitalize()} method" if len(contents.fits) > 1 else ""
-    return Table(columns, _left_off(len(shown), len(notable), "mediators.tsv"), title)
+    return Table(columns, left_off(len(shown), len(notable), "mediators.tsv"), title)
 
 
-def _notable(table: pd.DataFrame) -> pd.DataFrame:
-    return table[(table["status"] == "selected") | (table["selection_frequency"] >= _OFTEN)]
+def _is_often_selected(table: pd.DataFrame) -> pd.Series:
+    return (table["status"] == "selected") | (table["selection_frequency"] >= _OFTEN)
 
 
 def _selection_columns(table: pd.DataFrame, suffix: str = "") -> list[Column]:
@@ -186,12 +204,6 @@ def _path_column(title: str, table: pd.DataFrame, path: str) -> Column:
 def _two_line_column(title: str, first: Iterable[Any], second: Iterable[Any], kind: str) -> Column:
     below = ["" if pd.isna(value) else _clipped(value) for value in second]
     return Column(title, list(zip(_written(first, _clipped), below, strict=True)), kind)
-
-
-def _left_off(shown: int, notable: int, file: str) -> str:
-    if shown == notable:
-        return f"Every candidate is in {file}."
-    return f"The first {shown:,} of {notable:,} rows are shown. Every candidate is in {file}."
 
 
 def _written(values: Iterable[Any], write: Callable[[Any], str]) -> list[str]:

@@ -12,6 +12,7 @@ def input_settings(settings: dict[str, Any], analysis: str) -> dict[str, Any]:
         "phenotypes": settings["phenotypes"],
         "genetics": settings["genetics"],
         "imaging": {key: v for key, v in settings["imaging"].items() if key != "batch_size"},
+        "mediator_groups": chosen["inference"]["mediator_groups"],
         "analysis": {
             key: chosen[key]
             for key in ("exclusions", "tissues", "snps", "scores", "twas", "genes", "edges")

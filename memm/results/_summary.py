@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from memm.model import Effect, InferenceResult, Share
+from memm.model import FALSE_DISCOVERY_RATE, Effect, InferenceResult, Share
+from memm.results._words import LEVEL
 
 
 def summary_of(result: InferenceResult) -> dict[str, Any]:
@@ -31,10 +32,38 @@ def summary_of(result: InferenceResult) -> dict[str, Any]:
             name: (share := getattr(result, name)) and _share(share)
             for name in ("through_all", "through_selected", "complete_people")
         },
+        "direction": {
+            "reverse_proportion": json_number(result.reverse_proportion),
+            "p_value": json_number(result.reverse_p_value),
+            "failing_reliability": json_number(result.reverse_reliability),
+        },
+        "negative_controls": result.negative_controls
+        and {"n": result.control_count, **_share(result.negative_controls)},
+        "supported": {
+            "mediators": _count_below(result.mediators, "q_value", FALSE_DISCOVERY_RATE),
+            **{
+                name: _count_below(getattr(result, name), "p_adjusted", LEVEL)
+                for name in ("networks", "loci", "pathways")
+            },
+        },
         "agreement_p_values": result.agreement_p_values or {},
         "diagnostics": result.diagnostics,
         "exposures": _counts(result.exposures),
         "mediators": _counts(result.mediators),
+    }
+
+
+def outcome_of(result: InferenceResult, described: dict[str, Any]) -> dict[str, Any]:
+    """The cohort's description of the outcome, with the scale on which it was analysed."""
+    unit = described["unit"] or f"units of {described['name']}"
+    if described["transform"]:
+        unit = f"{described['transform']}-transformed {unit}"
+    # A result pickled in format 1 has no unit of its own.
+    scale = result.effect_unit or ("absolute risk" if described["binary"] else "{unit}")
+    return described | {
+        "type": result.outcome_type,
+        "sd": result.outcome_sd,
+        "effect_unit": scale.replace("{unit}", unit),
     }
 
 
@@ -53,6 +82,13 @@ def _effects(share: Share, unit: float) -> dict[str, dict[str, float | None]]:
         name: {part: json_number(v / unit) for part, v in getattr(share, name)._asdict().items()}
         for name in ("total", "direct", "indirect")
     }
+
+
+def _count_below(table: pd.DataFrame | None, column: str, level: float) -> int | None:
+    """None if nothing of the kind was tested."""
+    if table is None or table.empty or column not in table:
+        return None
+    return int((table[column] < level).sum())
 
 
 def _counts(table: pd.DataFrame) -> dict[str, int]:

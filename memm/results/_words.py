@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from memm._tables import joined
-from memm.model import OUTCOMES, SPLITS_PER_ROUND
+from memm.model import SPLITS_PER_ROUND
 
 Summary = dict[str, Any]
 
@@ -20,15 +20,24 @@ class Terms(NamedTuple):
     exposure: str
     mediator: str
     mediator_score: str
+    network: str = "mediator group"
+    locus: str = "locus"
+    loci: str = "loci"
+
+    @property
+    def networks(self) -> str:
+        return f"{self.network}s"
 
     @property
     def exposure_score(self) -> str:
         return "combined score" if self.exposure.endswith("score") else f"{self.exposure} score"
 
 
-CONNECTIONS = Terms("gene", "connection", "connectivity score")
-IMAGING_PHENOTYPES = Terms("gene", "imaging phenotype", "imaging score")
-GENERIC = Terms("exposure", "mediator", "mediator score")
+CONNECTIONS = Terms("gene", "connection", "connectivity score", "network pair")
+IMAGING_PHENOTYPES = Terms("gene", "imaging phenotype", "imaging score", "phenotype group")
+GENERIC = Terms(
+    "exposure", "mediator", "mediator score", locus="exposure cluster", loci="exposure clusters"
+)
 # By the genetics stage's noun. Headings capitalise these, which would spoil "SNP".
 EXPOSURE_NOUNS = {"gene": "gene", "SNP": "variant", "polygenic score": "polygenic score"}
 
@@ -166,20 +175,21 @@ def shows_mediation(summary: Summary) -> bool:
     return summary["held_out"]["p_value"] < LEVEL
 
 
+def excludes_reversal(summary: Summary) -> bool:
+    p_value = summary["direction"]["p_value"]
+    return p_value is not None and p_value < LEVEL
+
+
 def outcome_label(summary: Summary) -> str:
     return summary["outcome"]["label"] or summary["outcome"]["name"]
 
 
 def effect_unit(summary: Summary) -> str:
-    outcome = summary["outcome"]
-    if own_unit := OUTCOMES["binary" if outcome["binary"] else outcome["type"]].unit:
-        return own_unit
-    unit = outcome["unit"] or f"units of {outcome['name']}"
-    return f"{outcome['transform']}-transformed {unit}" if outcome["transform"] else unit
+    return summary["outcome"]["effect_unit"]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def selected_of(counts: dict[str, int], noun: str) -> str:
@@ -199,12 +209,14 @@ def answer(summary: Summary, terms: Terms) -> str:
     if not shows_mediation(summary):
         rest = no_total if estimate is None else f"the estimated proportion is {share}"
         return f"There is no evidence that any of {effect} runs through {route} ({test}); {rest}."
+    opening = f"If the {terms.mediator}s act on the outcome, and not the reverse, "
+    an, the = ("An", "The") if excludes_reversal(summary) else (f"{opening}an", f"{opening}the")
     if estimate is not None and estimate >= 0 and (proportion["ci_low"] or 0) <= 1:
         excess = "; the excess over 100% may be chance" if estimate > 1 else ""
-        return f"An estimated {share} of {effect} runs through {route} ({test}){excess}."
+        return f"{an} estimated {share} of {effect} runs through {route} ({test}){excess}."
     caveat = "the direct effect has the opposite sign, so their ratio to the total is not a share"
     return (
-        f"The {score} has an indirect effect on {outcome_label(summary)} through {route}, "
+        f"{the} {score} has an indirect effect on {outcome_label(summary)} through {route}, "
         f"{with_interval(indirect)} in {effect_unit(summary)} per SD ({test}), but "
         f"{no_total if estimate is None else caveat}."
     )

@@ -31,6 +31,8 @@ class BiobankDesign:
         How many further mediators have only the gene path, and how many only the outcome's.
     same_sign
         Sparse effects all point one way, and so along the mediators' first factor.
+    reverse
+        Neither path exists. Instead y moves `active` mediators, which then explain `explained`.
     family
         People in a family share half the variance of their genes, mediators and noise.
     edges
@@ -52,6 +54,7 @@ class BiobankDesign:
     apart: bool = False
     decoys: tuple[int, int] = (0, 0)
     same_sign: bool = False
+    reverse: bool = False
     linkage: float = 0.8
     active_exposures: int = _ACTIVE_EXPOSURES
     skewed: bool = False
@@ -69,6 +72,8 @@ class BiobankDesign:
         X, a = self._exposures(rng, people)
         x = X @ a
         R, loadings = self._mediator_noise(rng, scanned)
+        if self.reverse:
+            return self._reversed(rng, X, a, R)
         gene_paths, beta = _SHAPES[self.shape](self, rng, loadings)
         beta *= np.sqrt(self.explained) / (R @ beta).std()
         gene_paths *= self.proportion * self.total / (gene_paths @ beta)
@@ -88,7 +93,21 @@ class BiobankDesign:
         M[:scanned] = R
         moved = np.flatnonzero(gene_paths)
         M[:scanned, moved] += np.outer(x[:scanned], gene_paths[moved])
-        return Simulated(X, M, y, a, true[order], float(gene_paths @ beta / self.total))
+        shares = gene_paths * beta / self.total
+        return Simulated(X, M, y, a, true[order], float(shares.sum()), shares)
+
+    def _reversed(self, rng: np.random.Generator, X: Floats, a: Floats, R: Floats) -> Simulated:
+        rest = 1 - self.total**2
+        y = self.total * (X @ a) + np.sqrt(rest) * self._noise(rng, len(X))
+        moved = rng.choice(self.q, self.active, replace=False)
+        # Each mediator's own noise stands in for all that the others cannot predict of it.
+        odds = self.explained / (1 - self.explained)
+        size = np.sqrt(odds * (1 - _FACTOR_SHARE) / rest / self.active)
+        M = np.full((len(X), self.q), np.nan, R.dtype)
+        M[: len(R)] = R
+        M[: len(R), moved] += np.outer(y[: len(R)], size * rng.choice([-1, 1], self.active))
+        y[self.complete : len(R)] = np.nan
+        return Simulated(X, M, y, a, np.zeros(self.q), 0.0, np.zeros(self.q))
 
     def _exposures(self, rng: np.random.Generator, people: int) -> tuple[Floats, Floats]:
         places = np.arange(self.m)
@@ -122,6 +141,42 @@ class BiobankDesign:
 
     def _noise(self, rng: np.random.Generator, people: int) -> Floats:
         return noise_of(rng, people, True) if self.skewed else self._normal(rng, people, 1)[:, 0]
+
+
+@dataclass(frozen=True)
+class PathwayDesign:
+    """Each pathway has its own exposures and mediators, among those of `base`.
+
+    The first pathway's score also moves the gene-only decoys, and every score acts directly.
+    """
+
+    pathways: int = 2
+    exposures: int = 3
+    mediators: int = 8
+    gene_path: float = 0.3
+    outcome_path: float = 0.25
+    direct: float = 0.15
+    base: BiobankDesign = BiobankDesign(700, m=20, q=200, linkage=0.6, decoys=(10, 5))
+
+    def draw(self, rng: np.random.Generator) -> Simulated:
+        base, n = self.base, self.base.complete
+        X, M = base._exposures(rng, n)[0], base._mediator_noise(rng, n)[0].astype(float)
+        genes, edges = rng.permutation(base.m), rng.permutation(base.q)
+        signs, y, truth = rng.choice([-1.0, 1.0], base.q), rng.standard_normal(n), []
+        for number in range(self.pathways):
+            a, b = np.zeros(base.m), np.zeros(base.q)
+            a[genes[number * self.exposures :][: self.exposures]] = 1
+            own = edges[number * self.mediators :][: self.mediators]
+            b[own], a = signs[own], a / (X @ a).std()
+            M += self.gene_path * np.outer(X @ a, b)
+            y += self.direct * (X @ a)
+            truth.append((a, b))
+        a, b = (np.sum(weights, axis=0) for weights in zip(*truth, strict=True))
+        gene_only, outcome_only = np.split(edges[::-1][: sum(base.decoys)], base.decoys[:1])
+        M[:, gene_only] += self.gene_path * np.outer(X @ truth[0][0], signs[gene_only])
+        y += self.outcome_path * (M @ b + M[:, outcome_only] @ signs[outcome_only])
+        indirect = self.gene_path * self.outcome_path * self.mediators
+        return Simulated(X, M, y, a, b, indirect / (indirect + self.direct), None, tuple(truth))
 
 
 def _sparse(design: BiobankDesign, rng: np.random.Generator, _: Floats) -> tuple[Floats, Floats]:

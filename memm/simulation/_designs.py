@@ -12,7 +12,10 @@ PATTERNS = ("diagonal", "rank_one", "dense")
 
 @dataclass(frozen=True)
 class Simulated:
-    """One data set, the true weights on the raw columns and the true mediation proportion."""
+    """One data set, the true weights on the raw columns and the true mediation proportion.
+
+    `shares` are the mediators' parts of it, and `pathways` the true weights of each, where known.
+    """
 
     X: Floats
     M: Floats
@@ -20,6 +23,8 @@ class Simulated:
     a: Floats
     b: Floats
     proportion: float
+    shares: Floats | None = None
+    pathways: tuple[tuple[Floats, Floats], ...] = ()
 
 
 @dataclass(frozen=True)

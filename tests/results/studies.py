@@ -9,9 +9,10 @@ import pandas as pd
 
 from memm._files import write_json
 from memm._tables import write_table
+from memm.analysis._annotations import mediator_groups
 from memm.analysis._dataset import load_sample
 from memm.analysis._outputs import Analysis, write_results
-from memm.model import solver_named
+from memm.model import Learner, questions_of, solver_named
 from memm.results._report import write_analysis_report
 
 GROUPS = ("basal_ganglia", "thalamus", "frontal", "parietal", "temporal")
@@ -64,7 +65,9 @@ def write_study(folder, *, n=300, m=6, q=28, tested=60, names=(), methods=("adap
     flow.append({"step": f"No value of {label}", "removed": 41, "remaining": n})
     outcome = {"name": label, "label": label, "unit": None, "transform": None}
     description = {
-        "outcome": {**outcome, "binary": False, "levels": None},
+        "outcome": {**outcome, "binary": False, "levels": None, "type": "auto"},
+        "imputes": False,
+        "negative_controls": "",
         "covariates": ["age"],
         "group": None,
         "flow": flow,
@@ -113,10 +116,11 @@ def write_study(folder, *, n=300, m=6, q=28, tested=60, names=(), methods=("adap
         write_table(table, files[name])
 
     sample = load_sample(files["people"], description, files["exposures"], files["mediators"])
+    groups = mediator_groups(None, edges, sample.mediator_names)
+    analysis = Analysis(description, questions_of(sample, groups), genes, edges, synthetic=True)
     for method in methods:
-        analysis = Analysis(sample, description, solver_named(method), 5, "auto")
-        fits = analysis.learner.fit_splits(range(4), 1)
-        write_results(analysis, fits, folder / method, genes, edges, synthetic=True)
+        learner = Learner(sample, solver_named(method), 5)
+        write_results(analysis, learner, learner.fit_splits(range(4), 1), folder / method)
     files["summaries"] = [folder / method / "summary.json" for method in methods]
     return Study(folder, files, _inputs(folder, ids), people, X, M)
 

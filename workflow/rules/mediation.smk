@@ -66,6 +66,7 @@ rule summarise_fit:
         **FIT_DATA,
         exposure_annotations="intermediate/analyses/{analysis}/exposures.tsv",
         mediator_annotations="intermediate/analyses/{analysis}/mediators.tsv",
+        groups=file_of_groups,
         batches=batches_of_splits,
     output:
         summary="results/{analysis}/{method}/summary.json",
@@ -80,6 +81,7 @@ rule summarise_fit:
         runtime=minutes(10, per_input_gb=30),
     params:
         settings=settings_of_fit,
+        pathways=pathways_of_analysis,
         synthetic=SETTINGS["synthetic"],
     script:
         "../../scripts/mediation_summarise.py"

@@ -9,6 +9,21 @@ $defs:
     type: array
     items: {type: string, format: path, minLength: 1}
     default: []
+  rules:
+    type: object
+    default: {}
+    additionalProperties:
+      description: "Give a list of values, such as [Female], or bounds, such as {min: 50}."
+      anyOf:
+        - type: array
+          minItems: 1
+          items: {type: [number, string, boolean]}
+        - type: object
+          additionalProperties: false
+          minProperties: 1
+          properties:
+            min: {type: number}
+            max: {type: number}
   data:
     description: The phenotype table and the lists that go with it.
     type: object
@@ -49,6 +64,21 @@ $defs:
         description: A recipe such as cigarettes_per_day, a column, or a field's number or title.
         type: [string, integer]
         minLength: 1
+      event:
+        description: Makes the outcome a time. This is 1 where it ended in the event, and 0 if censored.
+        type: [string, "null"]
+        default: null
+      levels:
+        description: The outcome's categories, from the lowest to the highest.
+        type: array
+        uniqueItems: true
+        items: {type: [string, number, boolean]}
+        default: []
+      negative_controls:
+        description: >-
+          People who cannot have the outcome, as in `{smoking_status: [Never]}`. Written like
+          `exclusions.keep`.
+        $ref: "#/$defs/rules"
       covariates:
         description: Recipes, columns or fields to adjust for.
         $ref: "#/$defs/names"
@@ -74,7 +104,7 @@ $defs:
         default: {}
         properties:
           impute:
-            description: Keep them, with the column's mean. The outcome is never imputed.
+            description: Keep them, and predict what they lack from their other values, but not the outcome.
             type: boolean
             default: false
           max_per_person:
@@ -119,17 +149,4 @@ $defs:
             $ref: "#/$defs/paths"
           keep:
             description: Recipes or columns, each with the values or the bounds that people must have.
-            type: object
-            default: {}
-            additionalProperties:
-              description: "Give a list of values, such as [Female], or bounds, such as {min: 50}."
-              anyOf:
-                - type: array
-                  minItems: 1
-                  items: {type: [number, string, boolean]}
-                - type: object
-                  additionalProperties: false
-                  minProperties: 1
-                  properties:
-                    min: {type: number}
-                    max: {type: number}
+            $ref: "#/$defs/rules"

@@ -27,10 +27,32 @@ $defs:
             maximum: 3000
             default: 12
           outcome_type:
-            description: With `auto`, a two-level outcome is binary, and effects are risk differences.
+            description: >-
+              With `auto`, two levels are binary, a time with an `event` or a recipe's `follow_up`
+              is survival, and more than two `levels` are ordinal.
             type: string
-            enum: [auto, continuous, binary]
+            enum: [auto, continuous, binary, survival, ordinal, count, multinomial]
             default: auto
+          horizon:
+            description: >-
+              Effects on a survival time are in time lost before this. By default, the time to
+              which a tenth of the people are followed.
+            type: [number, "null"]
+            exclusiveMinimum: 0
+            default: null
+          pathways:
+            description: How many pathways to find, or `auto` for as many as the data show.
+            anyOf:
+              - {type: integer, minimum: 1, maximum: 10}
+              - const: auto
+            default: 1
+          mediator_groups:
+            description: >-
+              A table of mediators' names and their groups, each of which gets its share. By
+              default an edge's group is the pair of its regions' groups.
+            type: [string, "null"]
+            format: path
+            default: null
       adaptive:
         description: Options of the adaptive method.
         type: object

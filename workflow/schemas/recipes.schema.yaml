@@ -111,6 +111,22 @@ $defs:
         description: Count only onsets after this visit, and leave out earlier and undated cases.
         type: integer
         minimum: 0
+      follow_up:
+        description: Give the years from `after_visit`, by default the scan, to onset or censoring.
+        type: object
+        additionalProperties: false
+        required: [end]
+        properties:
+          end:
+            description: The last day that the records cover, as in 2022-10-31.
+            type: string
+            pattern: ^\d{4}-\d\d-\d\d$
+          censor:
+            description: >-
+              Dates that end a person's follow-up, with the keys of `cases`. By default those of
+              death (field 40000) and, if the table has it, of loss (191).
+            $ref: "#/$defs/criteria"
+            minItems: 0
       instances:
         description: The visits to try, in order; by default 2, then 0. With `cases`, all count.
         $ref: "#/$defs/indices"

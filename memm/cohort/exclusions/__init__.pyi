@@ -6,6 +6,7 @@ from ._id_lists import (
 )
 from ._relatives import read_pairs as read_pairs
 from ._steps import (
+    failing as failing,
     fields_needed as fields_needed,
     keep_only as keep_only,
     remove_by_fields as remove_by_fields,

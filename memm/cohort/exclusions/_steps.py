@@ -14,6 +14,8 @@ from memm.cohort.exclusions._relatives import fewest_to_remove, read_pairs, rela
 from memm.cohort.fields import Column, as_amounts, category_name, is_among
 from memm.cohort.recipes import Values
 
+Rule = list[Any] | dict[str, float]
+
 SEX, GENETIC_SEX, ANCESTRY, ANEUPLOIDY = 31, 22001, 22006, 22019
 USED_IN_PCA, KINSHIP, GENOTYPING_OUTLIER = 22020, 22021, 22027
 _LARGEST_FAMILY = 50  # as a median size; larger groups are sites or batches
@@ -69,31 +71,37 @@ def remove_by_fields(
         flow.remove("Not among the unrelated people of the PCA", codes[USED_IN_PCA] != 1)
 
 
-def keep_only(
-    flow: Flow, values: Values, rule: list[Any] | dict[str, float], path: PathLike
-) -> None:
-    name, term = values.variable.name, values.only_term("`exclusions.keep`")
-    flow.remove(f"No value of {name}", term.isna(), always=False)
+def keep_only(flow: Flow, values: Values, rule: Rule, path: PathLike) -> None:
+    for number, (step, leaving) in enumerate(failing(values, rule, path).items()):
+        flow.remove(step, leaving, always=number > 0)
+
+
+def failing(
+    values: Values, rule: Rule, path: PathLike, setting: str = "`exclusions.keep`"
+) -> dict[str, np.ndarray]:
+    """Who does not meet the rule, by the reason. The first is having no value."""
+    name, term = values.variable.name, values.only_term(setting)
+    reasons = {f"No value of {name}": term.isna().to_numpy()}
     if isinstance(rule, dict):
         if values.is_categorical:
             raise input_error(
                 path, f"{name!r} holds categories, which have no bounds.", "List those to keep."
             )
         if "min" in rule:
-            flow.remove(f"{name} below {rule['min']:g}", term < rule["min"])
+            reasons[f"{name} below {rule['min']:g}"] = (term < rule["min"]).to_numpy()
         if "max" in rule:
-            flow.remove(f"{name} above {rule['max']:g}", term > rule["max"])
-        return
+            reasons[f"{name} above {rule['max']:g}"] = (term > rule["max"]).to_numpy()
+        return reasons
     coding, several = values.coding, any(r.column.pool for r in values.variable.readings)
     matches = [is_among(term, [value], coding, several=several) for value in rule]
     if absent := [value for value, found in zip(rule, matches, strict=True) if not found.any()]:
         raise input_error(
             path,
-            f"nobody has {listed(absent)} for {name!r}, which `exclusions.keep` asks for.",
+            f"nobody has {listed(absent)} for {name!r}, which {setting} asks for.",
             f"Its values are {listed(sorted(term.dropna().unique()), 10)}.",
         )
     kept = " or ".join(category_name(value, coding) for value in rule)
-    flow.remove(f"{name} is not {kept}", ~np.any(matches, axis=0))
+    return reasons | {f"{name} is not {kept}": ~np.any(matches, axis=0)}
 
 
 def remove_moving(flow: Flow, motion: Values, limit: float, path: PathLike) -> None:

@@ -11,6 +11,7 @@ from memm.cohort.recipes._load import Recipe
 from memm.cohort.recipes._variable import CaseRule, Criterion, Variable
 
 VISIT_DATE = 53
+_DEATH_AND_LOSS = [{"field": 40000}, {"field": 191, "optional": True}]
 _SHOW_ATTENDANCE = (VISIT_DATE, 21003, 54)  # everyone who came has a date, an age and a centre
 
 
@@ -38,14 +39,22 @@ def plan_cases(name: str, recipe: Recipe, header: Header) -> Variable:
             f"the visit's date, {Address(VISIT_DATE, visit)}" if has_dates else "a date of onset"
         )
         raise _lacks(wanted, name, header)
-    variable.case_rule = CaseRule(
-        cases, criteria(controls.get("with", [])), criteria(controls.get("without", [])), visit_date
-    )
+    required, barred = (criteria(controls.get(key, [])) for key in ("with", "without"))
     if absent:
         variable.warnings.append(
             f"The table lacks {listed(dict.fromkeys(absent), 10, quote=False)}, so {name!r} comes "
             "from its other columns, and cases that only those record count as controls."
         )
+    absent.clear()
+    censors = (
+        criteria(recipe["follow_up"].get("censor", _DEATH_AND_LOSS)) if variable.is_timed else []
+    )
+    if absent:
+        variable.warnings.append(
+            f"The table lacks {listed(absent, quote=False)}, so nobody's follow-up of {name!r} "
+            "ends at that date."
+        )
+    variable.case_rule = CaseRule(cases, required, barred, visit_date, censors)
     return variable
 
 

@@ -16,6 +16,7 @@ from memm.cohort.fields import (
     means_no_answer,
     split_answers,
 )
+from memm.cohort.recipes._follow_up import follow_up
 from memm.cohort.recipes._variable import CaseRule, Criterion, Variable
 
 # "Do not know" and "Prefer not to answer", at a visit and online.
@@ -39,6 +40,7 @@ class CaseStatus:
     is_earlier: np.ndarray  # a case known to have begun by the visit
     left_out: dict[str, np.ndarray] = field(default_factory=dict)  # by the flow's step
     warnings: list[str] = field(default_factory=list)
+    years: np.ndarray | None = None  # with `follow_up`, under which `status` is the event
 
 
 def case_status(variable: Variable, table: pd.DataFrame, path: PathLike) -> CaseStatus:
@@ -62,17 +64,24 @@ def case_status(variable: Variable, table: pd.DataFrame, path: PathLike) -> Case
     )
     if exact:
         undated = np.isnan(first_day) | np.any([each.has_unknown_date for each in cases], axis=0)
-        # The records end somewhere, and nobody seen after that had the chance to become a case.
-        last_day = np.fmax.reduce(first_day, initial=-np.inf)
         result.left_out = {
             f"No date of the visit that {name} must follow": np.isnan(visit_day),
             f"Had {name} by the visit": result.is_earlier,
             f"Has {name}, with no date of onset": is_case & undated,
-            f"Seen after the last record of {name}": visit_day >= last_day,
         }
+    if variable.is_timed:
+        censored = [_evidence(each, table, path, True).first_day for each in rule.censors]
+        end = variable.recipe["follow_up"]["end"]
+        result.years, event, result.warnings = follow_up(name, end, visit_day, first_day, censored)
+        result.status = np.where(is_known, event, np.nan)
+        result.left_out[f"No follow-up of {name} after the visit"] = result.years <= 0
+    elif exact:
+        # The records end somewhere, and nobody seen after that had the chance to become a case.
+        last_day = np.fmax.reduce(first_day, initial=-np.inf)
+        result.left_out[f"Seen after the last record of {name}"] = visit_day >= last_day
     result.left_out[f"Neither a case of {name} nor a control"] = is_neither
     result.status[np.any(list(result.left_out.values()), axis=0)] = np.nan
-    result.warnings = [
+    result.warnings += [
         f"Nobody has {listed(criterion.codes) if criterion.codes else 'a date'} in "
         f"{criterion.name}, which {name!r} reads."
         for criterion, evidence in zip(rule.cases, cases, strict=True)

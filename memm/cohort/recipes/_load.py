@@ -1,13 +1,14 @@
 """Loading recipes: memm's own, and over them the user's. Light enough for a Snakefile."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from functools import cache
 from itertools import chain
 from typing import Any
 
 from memm._errors import input_error
 from memm._files import PathLike, shipped
-from memm.cohort.fields import range_fault
+from memm.cohort.fields import IMAGING_VISIT, range_fault
 from memm.settings import load_settings, read_schema, read_yaml
 
 Recipe = dict[str, Any]
@@ -16,7 +17,7 @@ MAX_RECIPE_DEPTH = 10
 _ORIGINS = ("field", "column", "sources", "product", "cases")
 _FOR_AMOUNTS = ("recode", "range", "threshold", "transform", "product")
 _FOR_SOURCES = ("instances", "follows_outcome", "arrays", "missing", "recode", "combine")
-_FOR_CASES = ("controls", "after_visit")
+_FOR_CASES = ("controls", "after_visit", "follow_up")
 _WITH_CASES = ("cases", "label", "levels", "instances", "imaging_only", "own", *_FOR_CASES)
 
 
@@ -26,7 +27,7 @@ def load_recipes(own_file: PathLike | None = None) -> dict[str, Recipe]:
         return dict(_shipped_recipes())
     written = load_settings([own_file], schema=read_schema("recipes"))["recipes"]
     own = {name: _written_out(own_file, name, written) | {"own": True} for name in written}
-    recipes = _shipped_recipes() | {name: _with_levels(recipe) for name, recipe in own.items()}
+    recipes = _shipped_recipes() | {name: _with_defaults(recipe) for name, recipe in own.items()}
     faults = [f"recipe `{name}` {fault}" for name in own for fault in _faults(name, recipes)]
     if faults:
         raise input_error(own_file, " ".join(faults), "See `memm manual recipes`.")
@@ -47,11 +48,14 @@ def is_imaging_only(name: str, recipes: dict[str, Recipe]) -> bool:
 @cache
 def _shipped_recipes() -> dict[str, Recipe]:
     recipes = read_yaml(shipped("resources/phenotypes/recipes.yaml"))[0]["recipes"]
-    return {name: _with_levels(recipe) for name, recipe in recipes.items()}
+    return {name: _with_defaults(recipe) for name, recipe in recipes.items()}
 
 
-def _with_levels(recipe: Recipe) -> Recipe:
-    return {"levels": ["control", "case"]} | recipe if "cases" in recipe else recipe
+def _with_defaults(recipe: Recipe) -> Recipe:
+    if "cases" not in recipe:
+        return recipe
+    timed = {"after_visit": IMAGING_VISIT} if "follow_up" in recipe else {}
+    return {"levels": ["control", "case"]} | timed | recipe
 
 
 def _written_out(path: PathLike, name: str, written: dict[str, Recipe], depth: int = 0) -> Recipe:
@@ -120,7 +124,15 @@ def _case_faults(recipe: Recipe) -> Iterator[str]:
     yield from (
         f"has `cases`, so it cannot have `{key}`." for key in recipe if key not in _WITH_CASES
     )
-    for criterion in chain(recipe["cases"], *recipe.get("controls", {}).values()):
+    censor = recipe.get("follow_up", {}).get("censor", [])
+    for criterion in chain(recipe["cases"], censor, *recipe.get("controls", {}).values()):
         if ("field" in criterion) == ("column" in criterion):
             yield "needs either `field` or `column` in each of its `cases` and `controls`."
         yield from filter(None, map(range_fault, criterion.get("codes", [])))
+    if any("codes" in criterion for criterion in censor):
+        yield "has `codes` under `censor`, which takes only dates."
+    if "follow_up" in recipe:
+        try:
+            date.fromisoformat(recipe["follow_up"]["end"])
+        except ValueError:
+            yield "has a `follow_up` whose `end` is no date."

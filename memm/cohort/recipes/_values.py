@@ -37,6 +37,7 @@ class Values:
     earlier_cases: np.ndarray | None = (
         None  # for a disease: who is known to have had it by the scan
     )
+    event: pd.Series | None = None  # where the values are times: 1 if one ended in the event
 
     @property
     def present(self) -> pd.Series:
@@ -93,6 +94,10 @@ def evaluate(
         values.terms[variable.name], values.left_out = found.status, found.left_out
         values.earlier_cases = found.is_earlier
         values.warnings += found.warnings
+        if found.years is not None:
+            values.event = values.terms[variable.name]
+            values.terms[variable.name] = np.where(values.event.isna(), np.nan, found.years)
+            categorical = False
     if variable.factors:
         product = _product(values, table, path, outcome_visits)
         values.terms[variable.name] = _within_range(product, values)

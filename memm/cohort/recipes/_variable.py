@@ -40,10 +40,11 @@ class CaseRule:
     controls_with: list[Criterion]
     controls_without: list[Criterion]
     visit_date: Column | None  # of `after_visit`, or else of the scan
+    censors: list[Criterion]
 
     @property
     def columns(self) -> list[Column]:
-        criteria = [*self.cases, *self.controls_with, *self.controls_without]
+        criteria = [*self.cases, *self.controls_with, *self.controls_without, *self.censors]
         columns = [column for each in criteria for column in each.columns + each.attendance]
         return columns + ([self.visit_date] if self.visit_date else [])
 
@@ -63,7 +64,11 @@ class Variable:
 
     @property
     def unit(self) -> str | None:
-        return self.recipe.get("unit") or self._of_its_field("unit")
+        return "years" if self.is_timed else self.recipe.get("unit") or self._of_its_field("unit")
+
+    @property
+    def is_timed(self) -> bool:
+        return "follow_up" in self.recipe
 
     @property
     def readings(self) -> list[Reading]:

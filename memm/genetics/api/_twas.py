@@ -18,16 +18,12 @@ from memm.genetics.formats.weights._registry import weights_in
 from memm.genetics.grex._genes import genes_of_models, inflation_factors
 from memm.genetics.grex._in_memory import require_choice
 from memm.genetics.grex._store import StoredGrex
-from memm.genetics.twas._association import LogisticTest
-from memm.genetics.twas._individual import (
-    SPARE_PEOPLE,
-    choose_test,
-    logistic_warnings,
-    record_tests,
-)
+from memm.genetics.twas._individual import SPARE_PEOPLE, record_tests
 from memm.genetics.twas._inflation import VarianceControl
+from memm.genetics.twas._outcome_tests import OutcomeTests, require_variation
 from memm.genetics.twas._result import TwasResult, gene_table, tissue_table
 from memm.genetics.twas._summary import summary_twas
+from memm.model import Observed, flags_of, on_its_scale
 
 
 def run_twas(
@@ -35,6 +31,9 @@ def run_twas(
     outcome: pd.Series,
     covariates: pd.DataFrame | None = None,
     *,
+    outcome_type: str = "auto",
+    event: pd.Series | None = None,
+    horizon: float | None = None,
     condition_number: float | None = 30,
     heritability: float | None = None,
     metaxcan_compatible: bool = False,
@@ -49,9 +48,12 @@ def run_twas(
     expression : Expression, DataFrame, or dict of tissue to DataFrame
         Each table has people's IDs as its index, and a column for each gene.
     outcome : Series
-        Numbers. With two distinct values the regression is logistic, and the larger is a case.
+        With two distinct values the regression is logistic, and the larger is a case.
     covariates : DataFrame, optional
         Text and categorical columns are expanded into indicators.
+    outcome_type, event, horizon
+        As in `memm.infer`. Each category of a multinomial outcome gets a logistic regression, and
+        the best is reported, with Bonferroni's correction.
     condition_number : float or None, default 30
         Keep the tissues' principal components whose variance is at least the largest over this.
     heritability : float, optional
@@ -75,7 +77,7 @@ def run_twas(
     """
     settings = _settings(condition_number, heritability, metaxcan_compatible)
     grex, genes = as_grex(expression)
-    y, terms = _people(grex, outcome, covariates)
+    y, terms = _people(grex, outcome, covariates, event)
     size = terms.shape[1] + len(grex.tissues)
     if len(y) < size + SPARE_PEOPLE:
         raise MemmError(
@@ -83,17 +85,16 @@ def run_twas(
             f"the outcome (such as {listed(outcome.index, 2)}) and every covariate, and the TWAS "
             f"needs {size + SPARE_PEOPLE}. Index all three by the same IDs."
         )
-    binary = y.nunique() == 2
-    y = (y == y.max()).astype(float) if binary else y
-    test = choose_test(y.to_numpy(), terms.to_numpy(), binary, settings)
-    kind = "logistic" if isinstance(test, LogisticTest) else "linear"
+    require_variation(y.iloc[:, 0].to_numpy())
+    events = None if event is None else 1.0 * flags_of(y.iloc[:, 1], "event")
+    response = on_its_scale(Observed(y.iloc[:, 0], events, horizon), outcome_type)
+    test = OutcomeTests(response, terms.to_numpy(), settings)
     result = TwasResult(
         "individual",
-        f"Genes were tested by {kind} regression in {len(y):,} of the {len(grex.people):,} people "
-        "with expression.",
+        f"Genes were tested by {test.regression} regression in {len(y):,} of the "
+        f"{len(grex.people):,} people with expression. {test.methods}".strip(),
+        warnings=test.warnings(size),
     )
-    if isinstance(test, LogisticTest):
-        result.warnings += logistic_warnings(test, y, size)
     control = VarianceControl(
         expression._phi if isinstance(expression, Expression) else {}, heritability, None
     )
@@ -253,17 +254,21 @@ def _given(**paths: PathLike | None) -> dict[str, str]:
 
 
 def _people(
-    grex: StoredGrex, outcome: pd.Series, covariates: pd.DataFrame | None
-) -> tuple[pd.Series, pd.DataFrame]:
-    """The outcome and the covariates' terms, for those who have them all and expression."""
-    y = numbers(by_id(outcome, "outcome"), "outcome")
+    grex: StoredGrex, outcome: pd.Series, covariates: pd.DataFrame | None, event: pd.Series | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The outcome with any event, and the covariates' terms, for those who have them all."""
+    y = by_id(outcome, "outcome")
     if y.shape[1] != 1:
         raise MemmError(f"outcome has {y.shape[1]} columns. Give one.")
+    if pd.api.types.is_numeric_dtype(y.iloc[:, 0]):
+        y = numbers(y, "outcome")
+    if event is not None:
+        y = pd.concat([y, by_id(event, "event")], axis="columns")
     others = y.iloc[:, :0] if covariates is None else by_id(covariates, "covariates")
     complete = y.dropna().index.intersection(others.dropna().index)
     people = grex.people[complete.get_indexer(grex.people) >= 0]
     terms = pd.get_dummies(others.loc[people]) if others.shape[1] else others.loc[people]
-    return y.iloc[:, 0].loc[people], numbers(terms, "covariates")
+    return y.loc[people], numbers(terms, "covariates")
 
 
 def _finished(result: TwasResult, genes: pd.DataFrame, control: VarianceControl) -> Twas:

@@ -4,7 +4,6 @@ import logging
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from memm._errors import MemmError
@@ -12,21 +11,17 @@ from memm._files import read_json
 from memm._flow import FlowRow, flow_row
 from memm._tables import listed, normalise_ids, read_table
 from memm._workflow import progress
-from memm.cohort import refuse_other_spelling
-from memm.genetics._settings import TwasJobSettings, TwasSettings
+from memm.cohort import refuse_other_spelling, twas_response
+from memm.genetics._settings import TwasJobSettings
 from memm.genetics.grex._store import Sources, StoredGrex, varying
-from memm.genetics.twas._association import LinearTest, LogisticTest
 from memm.genetics.twas._inflation import VarianceControl
+from memm.genetics.twas._outcome_tests import OutcomeTests, SampleTooPoorError, require_variation
 from memm.genetics.twas._result import TwasResult, reduction_sentence
 
 logger = logging.getLogger(__name__)
 
 SPARE_PEOPLE = 20  # beyond one for each term of the model
-_CASES_PER_TERM = 10
-
-
-class _SampleTooPoorError(MemmError):
-    """The people left cannot support a TWAS, which genes chosen by name can do without."""
+_TESTS = {"logistic": "a likelihood-ratio test", "linear": "an F test"}
 
 
 def individual_twas(
@@ -43,16 +38,15 @@ def individual_twas(
     cohort, flow = _choose_people(cohort, grex, left_out)
     tissues = len(grex.tissues) if noun == "gene" else 1
     terms = cohort.filter(regex="^covariate:").shape[1] + tissues
-    binary = read_json(inputs["outcome"])["outcome"]["binary"]
     try:
         _require_enough(flow, len(grex.people), terms + SPARE_PEOPLE)
-        outcome, covariates = cohort["outcome"], cohort.filter(regex="^covariate:")
-        test = choose_test(outcome.to_numpy(float), covariates.to_numpy(float), binary, twas)
-    except _SampleTooPoorError as error:
+        require_variation(cohort["outcome"].to_numpy())
+        response = twas_response(cohort, read_json(inputs["outcome"])["outcome"])
+        test = OutcomeTests(response, cohort.filter(regex="^covariate:").to_numpy(float), twas)
+    except SampleTooPoorError as error:
         return TwasResult("individual", "No TWAS was run.", flow=flow, obstacle=str(error))
-    result = TwasResult("individual", _describe(test, twas, len(cohort), tissues, noun), flow=flow)
-    if isinstance(test, LogisticTest):
-        result.warnings += logistic_warnings(test, cohort["outcome"], terms)
+    methods = f"{_describe(test, twas, len(cohort), tissues, noun)} {test.methods}".strip()
+    result = TwasResult("individual", methods, flow, test.warnings(terms))
     logger.info("Testing %d genes in %d people", len(grex.genes), len(cohort))
     grex.keep(cohort.index)
     record_tests(grex, test, len(cohort), control, result)
@@ -61,7 +55,7 @@ def individual_twas(
 
 def record_tests(
     grex: StoredGrex,
-    test: LinearTest | LogisticTest,
+    test: OutcomeTests,
     people: int,
     control: VarianceControl,
     result: TwasResult,
@@ -69,8 +63,8 @@ def record_tests(
     untested, separated = [], []
     for key in progress(grex.genes, "genes"):
         expression = varying(grex.read(key))
-        if expression and (found := test(expression)):
-            result.add(key, control.apply(key, found, people), n=people)
+        if expression and (found := test(key, expression, control)):
+            result.add(key, found, n=people)
             separated += [key] * found.separated
         else:
             untested.append(key)
@@ -118,60 +112,18 @@ def _require_enough(flow: list[FlowRow], genotyped: int, needed: int) -> None:
         f"{shared + flow[0]['removed']:,} have the outcome and covariates, {shared:,} both"
     )
     if shared < needed:
-        raise _SampleTooPoorError(f"{counts}. Check that the IDs agree, or use fewer covariates.")
-    raise _SampleTooPoorError(
+        raise SampleTooPoorError(f"{counts}. Check that the IDs agree, or use fewer covariates.")
+    raise SampleTooPoorError(
         f"{counts}, and {chosen:,} of those are not imaged. Take the TWAS from other people with "
         "twas.gwas or twas.results, or set twas.include_imaged to true, which lets a selection "
         "by p-value see the mediation sample."
     )
 
 
-def choose_test(
-    outcome: np.ndarray, covariates: np.ndarray, binary: bool, twas: TwasSettings
-) -> LinearTest | LogisticTest:
-    if np.ptp(outcome) == 0:
-        raise _SampleTooPoorError(
-            f"The outcome is the same for all {len(outcome):,} people of the TWAS. "
-            "Check the outcome and the exclusions."
-        )
-    compatible, condition = twas["metaxcan_compatible"], twas["condition_number"]
-    test: LinearTest | LogisticTest
-    # MetaXcan turns linear as soon as there are covariates.
-    if binary and not (compatible and covariates.size):
-        test = LogisticTest(outcome, covariates, condition)
-    else:
-        test = LinearTest(outcome, covariates, condition, adjust_expression=not compatible)
-    if test.explained_by_covariates:
-        raise _SampleTooPoorError(
-            f"The covariates explain the outcome completely in the {len(outcome):,} people of the "
-            "TWAS. Remove any covariate that copies the outcome, or use fewer."
-        )
-    return test
-
-
-def logistic_warnings(test: LogisticTest, outcome: pd.Series, terms: int) -> list[str]:
-    warnings = []
-    if test.separated_people:
-        warnings.append(
-            f"The covariates foretell the outcome of {test.separated_people:,} people of the TWAS "
-            "perfectly, as in a category without cases, so these add nothing to its tests."
-        )
-    if (rarer := outcome.value_counts().min()) < _CASES_PER_TERM * terms:
-        warnings.append(
-            f"Only {rarer:,} people of the TWAS have the rarer outcome, for {terms} covariate "
-            "terms and tissues, so its p-values are rough."
-        )
-    return warnings
-
-
 def _describe(
-    test: LinearTest | LogisticTest, twas: TwasJobSettings, people: int, tissues: int, noun: str
+    test: OutcomeTests, twas: TwasJobSettings, people: int, tissues: int, noun: str
 ) -> str:
-    kind = (
-        "logistic regression and a likelihood-ratio test"
-        if isinstance(test, LogisticTest)
-        else "linear regression and an F test"
-    )
+    kind = f"{test.regression} regression and {_TESTS[test.regression]}"
     adjustment = (
         "with only the outcome adjusted for any covariates, as in MetaXcan"
         if twas["metaxcan_compatible"]

@@ -14,7 +14,7 @@ from memm.imaging._settings import ImagingAnalysis, ImagingSettings, chosen_medi
 from memm.imaging.mediators._block import Block, side_by_side
 from memm.imaging.mediators._complete_cases import NEVER_IMAGED
 from memm.imaging.mediators._edge_table import edge_block
-from memm.imaging.mediators._imputation import imputed
+from memm.imaging.mediators._imputation import with_few_gaps
 from memm.imaging.mediators._measures import measure_block, read_measures, select_measures
 from memm.imaging.mediators._parquet import write_rows
 from memm.imaging.mediators._phenotype_table import table_block
@@ -51,7 +51,7 @@ def mediator_block(
         alone = not blocks
         blocks.append(measure_block(imaging, analysis["measures"], withdrawals, alone, impute))
     if missing and impute:
-        blocks = [imputed(block, missing) for block in blocks]
+        blocks = [with_few_gaps(block, missing) for block in blocks]
     return reduce(side_by_side, blocks)
 
 

@@ -36,19 +36,26 @@ class Adjustment:
         self.basis = np.hstack([self.covariates, directions])
         self.solver = directions @ whitening.T
         self.dof = len(people) - self.basis.shape[1]
+        self._powers: dict[float, list[Floats]] = {}
 
     def residuals(self, values: Floats) -> Floats:
         return residuals(values - values[:1], self.basis)
 
     def influence(self, residual: Floats, power: float = -0.5) -> Floats:
-        """Each unit's influence on the slopes: CR2, or with the power −1 that of leaving it out."""
-        corrected = np.empty(len(residual))
-        for members, blocks in self._residual_blocks:
-            corrected[members] = blocks_times(power_of_blocks(blocks, power), residual[members])
-        return self.clusters.totals(self.solver * corrected[:, None])
+        """Each unit's influence on the slopes."""
+        return self.clusters.totals(self.solver * self.corrected(residual, power)[:, None])
+
+    def corrected(self, residual: Floats, power: float = -0.5) -> Floats:
+        """CR2 residuals, or with the power −1 those of leaving each unit out."""
+        if power not in self._powers:
+            self._powers[power] = [power_of_blocks(each, power) for _, each in self._blocks]
+        corrected = np.empty(residual.shape)
+        for (members, _), blocks in zip(self._blocks, self._powers[power], strict=True):
+            corrected[members] = blocks_times(blocks, residual[members])
+        return corrected
 
     @cached_property
-    def _residual_blocks(self) -> list[tuple[Indices, Floats]]:
+    def _blocks(self) -> list[tuple[Indices, Floats]]:
         return [
             (members, np.eye(members.shape[1]) - outer_blocks(self.basis[members]))
             for members in self.clusters.batches(self.basis.shape[1])

@@ -97,6 +97,19 @@ def _of_groups(result: InferenceResult, sample: Sample) -> Diagnostics:
             "that it does not, so the answer may describe neither group. Report the complete "
             "people's answer beside it.",
         )
+    if sample.controls is not None:
+        if measured := np.count_nonzero(~np.isnan(sample.y[sample.controls])):
+            yield (
+                "controls_with_outcome",
+                f"{measured:,} of the negative controls have the outcome, so they are not counted "
+                "as controls: choosing people by their outcome would bias their paths.",
+            )
+        if result.negative_controls is None:
+            yield (
+                "too_few_controls",
+                f"{len(sample.controls) - measured:,} negative controls have mediators and no "
+                "outcome, which is too few to show their path. They are used only with `everyone`.",
+            )
     if sample.unused:
         yield (
             "unused_people",
@@ -140,12 +153,20 @@ def _of_fits(fit: Learned, splits: Sequence[SplitFit]) -> Diagnostics:
 
 
 def _of_data(sample: Sample, fit: Learned) -> Diagnostics:
-    if sample.outcome_levels is not None:
-        low, high = sample.outcome_levels
+    if sample.response.note:
+        yield f"{sample.response.kind.name}_outcome", sample.response.note
+    for noun, (by_person, _) in sample.gaps.items():
+        if by_person.any():
+            yield (
+                f"imputed_{noun}s",
+                f"{np.count_nonzero(by_person):,} people lacked some {noun} values, which were "
+                "predicted from their exposures, covariates and mediators, and never from the "
+                "outcome. That holds if being missing does not depend on the value or the outcome.",
+            )
+    for name, levels in sample.exposure_levels.items():
         yield (
-            "binary_outcome",
-            f"The outcome has two levels. Effects are differences in the risk of {high} rather "
-            f"than {low}, from a linear model of 0/1.",
+            f"categorical_exposure:{name}",
+            f"The exposure {name!r} is a category. Each level is set against {levels[0]!r}.",
         )
     for kind, score in (("exposures", fit.exposures), ("mediators", fit.mediators)):
         if not score.screened_in.all():

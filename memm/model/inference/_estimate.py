@@ -1,6 +1,6 @@
 """The total and indirect effects of the gene score, with their covariance and intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,8 @@ class Estimate:
     captured
         The share of θ that a selection is thought to hold. The intervals' outer limits allow
         for the rest.
+    tries
+        The number of outcomes from which this one was chosen, for Bonferroni's correction.
     """
 
     total: float
@@ -40,14 +42,16 @@ class Estimate:
     confounding_scale: float
     is_signed: bool
     captured: float = 1.0
+    tries: int = 1
 
     @property
     def p_value(self) -> float:
         error = np.sqrt(self.indirect_variance)
-        return float(two_sided_p(np.nan_to_num(self.indirect), error, self.dof))
+        p_value = float(two_sided_p(np.nan_to_num(self.indirect), error, self.dof))
+        return min(1.0, self.tries * p_value)
 
     def share(self, confidence: float) -> Share:
-        critical = -stdtrit(self.dof, (1 - confidence) / 2)
+        critical = -stdtrit(self.dof, (1 - confidence) / 2 / self.tries)
         direct_variance = self.total_variance + self.indirect_variance - 2 * self.covariance
         total = _effect(self.total, self.total_variance, critical)
         proportion = Effect(np.nan, *UNBOUNDED)
@@ -60,6 +64,9 @@ class Estimate:
             indirect, direct = _stretched(indirect, missed), _stretched(direct, -missed)
             proportion = _stretched(proportion, _outer_limit(proportion) * (1 / self.captured - 1))
         return Share(proportion, self.p_value, total, direct, indirect)
+
+    def untested(self) -> "Estimate":
+        return replace(self, total_variance=np.inf, indirect_variance=np.inf)
 
     def _fieller(self, critical: float) -> Effect:
         """The ratios r for which θ − rτ cannot be told from 0."""
@@ -155,11 +162,9 @@ def _misfit(score: GeneScore, indirect: Indirect) -> Misfit:
     statistic, mean = score.gain @ gap**2, np.trace(covariance)
     if min(mean, statistic) <= 0:
         return Misfit(1.0, np.zeros(len(score.influence)))
-    within = score.adjustment
     # Satterthwaite's approximation, allowing for the error in the mean itself.
     scale = np.sum(covariance**2) / mean + mean / indirect.dof
-    by_sample = within.clusters.totals(score.of(within) * (within.exposures @ gap))
-    influence = score.influence @ (score.gain * gap) + by_sample / len(within.people)
+    influence = score.influence_through_weights(gap)
     real_share = max(0.0, 1 - mean / statistic)
     return Misfit(float(chdtrc(mean / scale, statistic / scale)), np.sqrt(real_share) * influence)
 

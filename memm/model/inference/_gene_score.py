@@ -24,6 +24,8 @@ class GeneScore:
     ----------
     X
         Everyone's exposures in those coordinates.
+    whitening, loadings
+        A row for each exposure: its weight in each coordinate, and its correlation with each.
     slopes, influence
         The outcome's least-squares slopes on them, and each unit's influence on these.
     outcome_part, own_part, own_power
@@ -40,8 +42,9 @@ class GeneScore:
         standardised, scale = standardised_residuals(sample.X[people], basis)
         variances, axes = np.linalg.eigh(standardised.T @ standardised / len(people))
         kept = variances > _NEGLIGIBLE_VARIANCE
-        variances, self._whitening = variances[kept], axes[:, kept] / np.sqrt(variances[kept])
-        self.X = ((sample.X - sample.X[0].astype(float)) * scale) @ self._whitening
+        variances, self.whitening = variances[kept], axes[:, kept] / np.sqrt(variances[kept])
+        self.loadings = self.whitening * variances
+        self.X = ((sample.X - sample.X[0].astype(float)) * scale) @ self.whitening
         self.adjustment = Adjustment(sample, self.X, people)
         self.slopes = sample.y[people] @ self.adjustment.solver
         self._residual = self.adjustment.residuals(sample.y[people])
@@ -55,7 +58,7 @@ class GeneScore:
         if len(variances) == 1:
             self.gain, self.weights = (
                 np.zeros(1),
-                np.sign(self._whitening[np.flatnonzero(scale)[0]]),
+                np.sign(self.whitening[np.flatnonzero(scale)[0]]),
             )
             return
         noise = self._residual @ self._residual / self.adjustment.dof / len(people)
@@ -69,7 +72,7 @@ class GeneScore:
 
     @property
     def standardised_weights(self) -> Floats:
-        return self._whitening @ self.weights + 0.0
+        return self.whitening @ self.weights + 0.0
 
     def of(self, within: Adjustment) -> Floats:
         return within.exposures @ self.weights
@@ -78,6 +81,12 @@ class GeneScore:
         """Each person's score, without what their own unit's outcomes did to its weights."""
         own = within.clusters.spread(self._own_weights)
         return self.of(within) - np.einsum("ij,ij->i", within.exposures, own)
+
+    def influence_through_weights(self, gaps: Floats) -> Floats:
+        """Each unit's influence, through the score itself, on its products with `gaps`."""
+        within = self.adjustment
+        by_sample = within.clusters.totals((self.of(within) * (within.exposures @ gaps).T).T)
+        return (self.influence * self.gain) @ gaps + by_sample / len(within.people)
 
     def within(self, sample: Sample, people: Indices) -> Adjustment:
         same = np.array_equal(people, self.adjustment.people)

@@ -1,28 +1,23 @@
-"""`memm.infer`: fit the splits, estimate both shares, and assemble the result."""
+"""`memm.infer`: check the data, fit the splits, and assemble the result."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from memm._errors import MemmError
-from memm.model._arrays import Floats
-from memm.model._learning import Learned, Learner, SplitFit
-from memm.model._limits import DEFAULT_CONFIDENCE, DEFAULT_SPLITS, MIN_PEOPLE_TO_INFER
-from memm.model._reproducible import one_blas_thread, require_count, seed_of, threads_of
-from memm.model._residuals import residuals
+from memm.model._learning import Learner
+from memm.model._limits import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_SPLITS,
+    MAX_IMPUTED_PER_COLUMN,
+    MAX_IMPUTED_PER_PERSON,
+    MIN_PEOPLE_TO_INFER,
+)
+from memm.model._reproducible import require_count, seed_of, threads_of
 from memm.model._result import InferenceResult
 from memm.model._sample import Sample, sample_of
-from memm.model.inference._agreement import agreement_p_values
-from memm.model.inference._diagnostics import diagnose
-from memm.model.inference._paths import PathData, can_adjust_for_exposures, through_all
-from memm.model.inference._sensitivity import sensitivity_curve, vanishing_correlation
-from memm.model.inference._shares import Shares, estimate_shares
-from memm.model.inference._single_paths import single_paths
-from memm.model.inference._tables import adjusted_p, paths_table, selection_table, splits_table
-from memm.model.outcomes import Outcome, outcome_named
+from memm.model.inference._assemble import assemble, questions_of
 from memm.model.solvers import solver_named
 
 _MIN_GROUPS = 20
@@ -37,8 +32,14 @@ def infer(
     covariates: Any = None,
     groups: Any = None,
     everyone: bool = False,
+    impute: bool = False,
     method: str = "adaptive",
     outcome_type: str = "auto",
+    event: Any = None,
+    horizon: float | None = None,
+    mediator_groups: Any = None,
+    pathways: int | str = 1,
+    negative_controls: Any = None,
     splits: int = DEFAULT_SPLITS,
     confidence: float = DEFAULT_CONFIDENCE,
     random_state: int | np.random.RandomState | None = 0,
@@ -52,7 +53,8 @@ def infer(
     Parameters
     ----------
     X, M, y : arrays or pandas objects of shape (n, m), (n, q) and (n,)
-        Exposures, mediators and outcome. Pandas objects are matched by their index.
+        Exposures, mediators and outcome. Pandas objects are matched by their index. An exposure
+        that is text or an unordered category gets a 0/1 column for each level but its first.
     covariates : array or DataFrame of shape (n, p), optional
         Text and categorical columns are dummy-coded.
     groups : array or Series of shape (n,), optional
@@ -60,11 +62,26 @@ def infer(
     everyone : bool, default False
         Also use people without the outcome (NaN in `y`) or without a scan (a row of NaN in
         `M`). If every input is indexed by ID, `M` and `y` may instead leave them out. A
-        covariate may be missing for the whole of either group. Otherwise no value may be missing.
-    method, lambda_n, penalties, penalty_scale
+        covariate may be missing for the whole of either group.
+    impute : bool, default False
+        Fill scattered gaps in `M` and `covariates` from each person's other values, without the
+        outcome. A person may lack 20% of the mediators, and a column 10% of the people. Without
+        this and `everyone`, no value may be missing.
+    method, lambda_n, penalties, penalty_scale, pathways
         As in `memm.MEMM`.
-    outcome_type : {"auto", "continuous", "binary"}, default "auto"
-        A two-level outcome gives differences in the risk of the level that sorts last.
+    outcome_type : str, default "auto"
+        Or "continuous", "binary", "survival", "ordinal", "count" or "multinomial". With "auto",
+        an `event` makes `y` a survival time, and ordered labels are ordinal. Two levels are
+        binary, and give differences in the risk of the level that sorts last.
+    event : array or Series of shape (n,), optional
+        1 where the time `y` ended in the event, and 0 where it was censored.
+    horizon : float, optional
+        Effects on a survival time are in event-free time lost before it. By default it is the
+        time to which a tenth of the people are followed.
+    mediator_groups : list, Series or dict, optional
+        Each mediator's network or other group, in order or by name. Each group gets its share.
+    negative_controls : array or Series of shape (n,), optional
+        True for people who cannot have the outcome, such as never-smokers. It needs `everyone`.
     splits : int, default 12
         Each selects on three quarters of the people, and judges the selection in the rest.
     confidence : float, default 0.95
@@ -94,17 +111,43 @@ def infer(
     require_count(splits, "splits")
     if not (isinstance(confidence, Real) and 0 < confidence < 1):
         raise MemmError(f"`confidence` must lie between 0 and 1, like 0.95, not {confidence!r}.")
-    sample = sample_of(X, M, y, covariates, groups, everyone)
-    outcome, sample = prepared(sample, outcome_type)
+    sample = sample_of(
+        *(X, M, y, covariates, groups, everyone),
+        outcome_type=outcome_type,
+        event=event,
+        horizon=horizon,
+        controls=negative_controls,
+        impute=impute,
+    )
+    _require_few_gaps(sample)
+    require_enough(sample)
+    questions = questions_of(sample, mediator_groups, pathways, confidence)
     learner = Learner(sample, solver, seed)
     fit = learner.fit_everyone()
-    return assemble(learner, outcome, fit, learner.fit_splits(range(splits), threads), confidence)
+    return assemble(learner, fit, learner.fit_splits(range(splits), threads), questions)
 
 
-def prepared(sample: Sample, outcome_type: str) -> tuple[Outcome, Sample]:
-    """Refuse a sample that is too small for inference, and put its outcome on an additive scale."""
-    outcome, complete = outcome_named(outcome_type, sample), sample.complete
-    y = outcome.additive(sample)
+def _require_few_gaps(sample: Sample) -> None:
+    names = {"mediator": sample.mediator_names, "covariate": sample.covariate_names}
+    for noun, (by_person, by_column) in sample.gaps.items():
+        if (sparse := by_column > MAX_IMPUTED_PER_COLUMN * len(by_person)).any():
+            raise MemmError(
+                f"The {noun} {names[noun][sparse.argmax()]!r} is missing for over "
+                f"{MAX_IMPUTED_PER_COLUMN:.0%} of people, which is too many to impute. Drop it, "
+                "or the people who lack it."
+            )
+    if gaps := sample.gaps.get("mediator"):
+        allowed = max(1, MAX_IMPUTED_PER_PERSON * len(gaps.by_column))
+        if people := np.count_nonzero(gaps.by_person > allowed):
+            raise MemmError(
+                f"{people:,} people lack over {MAX_IMPUTED_PER_PERSON:.0%} of the mediators, which "
+                "is too many to impute. Drop them, or with `everyone=True` set all theirs to NaN."
+            )
+
+
+def require_enough(sample: Sample) -> None:
+    """Refuse a sample that is too small for inference."""
+    complete = sample.complete
     which = "" if sample.all_complete else " with both mediators and the outcome"
     if len(complete) < MIN_PEOPLE_TO_INFER:
         raise MemmError(
@@ -116,111 +159,10 @@ def prepared(sample: Sample, outcome_type: str) -> tuple[Outcome, Sample]:
             f"There are {count} groups{which}, and cluster-robust errors need {_MIN_GROUPS} or "
             "more. Adjust for a few large groups, such as sites, as a categorical covariate."
         )
-    for code, level in enumerate(sample.outcome_levels or ()):
-        if (people := np.count_nonzero(sample.y[complete] == code)) < _MIN_PER_LEVEL:
+    rows = np.searchsorted(sample.with_outcome, complete)
+    for description, members in sample.response.scale.counts.items():
+        if (people := np.count_nonzero(members[rows])) < _MIN_PER_LEVEL:
             raise MemmError(
-                f"Only {people} people{which} have the outcome {level}, and each level needs "
+                f"Only {people} people{which} {description}, and inference needs "
                 f"{_MIN_PER_LEVEL} or more. Use more people or a commoner outcome."
             )
-    return outcome, replace(sample, y=y)
-
-
-def assemble(
-    learner: Learner,
-    outcome: Outcome,
-    fit: Learned,
-    splits: Sequence[SplitFit],
-    confidence: float = DEFAULT_CONFIDENCE,
-) -> InferenceResult:
-    with one_blas_thread():
-        result = _without_diagnostics(learner, outcome, fit, splits, confidence)
-    return replace(result, diagnostics=diagnose(result, learner.sample, fit, splits))
-
-
-def _without_diagnostics(
-    learner: Learner, outcome: Outcome, fit: Learned, splits: Sequence[SplitFit], confidence: float
-) -> InferenceResult:
-    sample = learner.sample
-    exposures = selection_table(
-        sample.exposure_names, fit.exposures, [split.exposure_weights for split in splits]
-    )
-    mediators = selection_table(
-        sample.mediator_names, fit.mediators, [split.mediator_weights for split in splits]
-    )
-    testable = can_adjust_for_exposures(sample)
-    kept = np.arange(sample.X.shape[1]) if testable else _exposures_with_room(sample, fit, splits)
-    data = PathData(replace(sample, X=sample.X[:, kept]))
-    shares = estimate_shares(data, learner, splits)
-    shares = shares if testable else shares.untested()
-    headline = shares.headline.share(confidence)
-    paths = single_paths(shares, fit.mediators.weights)
-    exposures["score_weight"] = 0.0
-    exposures.loc[kept, "score_weight"] = data.score.standardised_weights
-    if not testable:
-        paths.outcome_p[:] = 1.0
-    mediated = headline.indirect.estimate * (headline.p_value < 1 - confidence)
-    complete_people = None
-    if testable and not sample.all_complete:
-        complete_people = through_all(PathData(sample.complete_only())).estimate.share(confidence)
-    measured, scale = data.score.adjustment, shares.headline.confounding_scale
-    outcome_rest = residuals(sample.y[measured.people], measured.covariates)
-    raw_gene_paths = paths.gene_slope / np.where(paths.scale > 0, paths.scale, 1.0)
-    return InferenceResult(
-        mediation_proportion=headline.proportion.estimate,
-        interval=(headline.proportion.ci_low, headline.proportion.ci_high),
-        p_value=headline.p_value,
-        gene_path_p_value=_any_path_p(paths.gene_p, headline.p_value),
-        outcome_path_p_value=_any_path_p(paths.outcome_p, headline.p_value),
-        lack_of_fit_p_value=shares.all.misfit.p_value,
-        total=headline.total,
-        direct=headline.direct,
-        indirect=headline.indirect,
-        outcome_sd=float(outcome_rest.std(ddof=measured.covariates.shape[1])),
-        outcome_type=outcome.name,
-        diagnostics={},
-        in_sample_proportion=fit.paths.proportion,
-        vanishing_correlation=vanishing_correlation(headline.indirect, scale),
-        n=len(sample.complete),
-        exposures=exposures,
-        mediators=mediators.join(paths_table(paths, fit.mediators.weights, mediated)),
-        sensitivity=sensitivity_curve(headline.indirect, scale),
-        splits=splits_table(shares, splits, _signs(shares, learner, kept, splits), paths.scale),
-        confidence=confidence,
-        headline="selected" if shares.trusts_selection else "all",
-        through_all=shares.all.estimate.share(confidence),
-        through_selected=shares.selected.estimate.share(confidence),
-        complete_people=complete_people,
-        agreement_p_values=agreement_p_values(shares, raw_gene_paths),
-        people=sample.people,
-        selection_overlap=shares.selected.overlap,
-        estimator=_estimator(shares, testable),
-    )
-
-
-def _exposures_with_room(sample: Sample, fit: Learned, splits: Sequence[SplitFit]) -> np.ndarray:
-    """The exposures with most weight in the sparse fits, as many as can be adjusted for."""
-    weights = abs(fit.exposures.weights) + sum(abs(split.exposure_weights) for split in splits)
-    room = max(1, (len(sample.complete) - sample.covariates.shape[1]) // 4)
-    return np.sort(np.argsort(-weights, kind="stable")[: min(room, np.count_nonzero(weights))])
-
-
-def _any_path_p(p_values: Floats, of_mediation: float) -> float:
-    """Simes's test, or that of mediation, which needs the path and sees one spread thinly."""
-    return float(min(1.0, 2 * adjusted_p(p_values).min(), 2 * of_mediation))
-
-
-def _signs(
-    shares: Shares, learner: Learner, kept: np.ndarray, splits: Sequence[SplitFit]
-) -> Floats:
-    """A split signs its scores by its own total effect, which is arbitrary if that is weak."""
-    data = shares.data
-    measured = data.score.adjustment
-    covariances = data.score.of(measured) @ data.sample.X[measured.people]
-    weights = np.array([split.exposure_weights * learner.exposure_scale for split in splits])
-    return np.where(weights[:, kept] @ covariances < 0, -1.0, 1.0)
-
-
-def _estimator(shares: Shares, testable: bool) -> str:
-    if not testable:
-        return "partial adjustment"
-    return "least squares" if shares.all.indirect.is_exact else "debiased ridge"

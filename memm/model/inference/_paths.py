@@ -10,7 +10,7 @@ from memm.model._sample import Sample
 from memm.model.inference._adjustment import Adjustment
 from memm.model.inference._estimate import Estimate, Misfit, estimate_effects
 from memm.model.inference._gene_score import GeneScore
-from memm.model.inference._indirect import Indirect, indirect_slopes
+from memm.model.inference._indirect import Indirect, OutcomeModel
 
 # Adjusting for the exposures must leave this much of the complete people's degrees of freedom.
 _MIN_DOF, _MIN_DOF_SHARE = 20, 0.1
@@ -39,19 +39,19 @@ class ThroughAll:
     indirect: Indirect
 
 
-def through_all(data: PathData, products: Floats | None = None) -> ThroughAll:
-    """θ over every candidate, with no selection and nothing random.
-
-    `products` of the mediators given the covariates, if at hand, save a pass over the people.
-    """
+def model_of_all(data: PathData, products: Floats | None = None) -> OutcomeModel:
+    """`products` of the mediators given the covariates, if at hand, save a pass over the people."""
     sample, scanned = data.sample, data.scanned
     if products is not None:
         directions = scanned.basis[:, scanned.covariates.shape[1] :]
         explained = times_rows(directions, sample.M, np.arange(len(sample.M)))
         products = products - explained.T @ explained
-    indirect = indirect_slopes(
-        sample.M, sample.y, scanned, data.complete, data.score.own_power, products=products
-    )
+    return OutcomeModel(sample.M, sample, scanned, data.complete, products=products)
+
+
+def through_all(data: PathData, model: OutcomeModel | None = None) -> ThroughAll:
+    """θ over every candidate, with no selection and nothing random."""
+    indirect = (model or model_of_all(data)).indirect(data.score.own_power)
     return ThroughAll(*estimate_effects(data.score, indirect), indirect)
 
 

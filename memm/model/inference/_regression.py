@@ -36,6 +36,9 @@ class Regression(Protocol):
     def fit(self, y: Floats) -> tuple[Floats, Floats]:
         """The coefficients β, and the residuals (I − H)y."""
 
+    def coefficients(self, responses: Floats) -> Floats:
+        """β alone, for one response or a column for each of several."""
+
     def weights(self, contrasts: Floats) -> Floats:
         """A row per person, such that `weights.T @ y` is `contrasts.T @ β`."""
 
@@ -75,8 +78,11 @@ class LeastSquares:
         self._rough_lower = self._lower.astype(np.float32) if copies else self._lower
 
     def fit(self, y: Floats) -> tuple[Floats, Floats]:
-        coefficients = self._solve(self._R.transposed_times(y))
+        coefficients = self.coefficients(y)
         return coefficients, y - self._R.times(coefficients)
+
+    def coefficients(self, responses: Floats) -> Floats:
+        return self._solve(self._R.transposed_times(responses))
 
     def weights(self, contrasts: Floats) -> Floats:
         return self._R.times(self._solve(contrasts))
@@ -122,7 +128,10 @@ class DebiasedRidge:
         self._shrinkage = max(n - self._penalty * np.trace(self._inverse), 1e-6) / rest
 
     def fit(self, y: Floats) -> tuple[Floats, Floats]:
-        return self._R.transposed_times(self._dual(y)), self._penalty * self._penalised(y)
+        return self.coefficients(y), self._penalty * self._penalised(y)
+
+    def coefficients(self, responses: Floats) -> Floats:
+        return self._R.transposed_times(self._dual(responses))
 
     def weights(self, contrasts: Floats) -> Floats:
         return self._dual(self._R.times(contrasts))

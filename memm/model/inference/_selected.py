@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from memm.model._arrays import Floats, Indices
 from memm.model._blocks import split_blocks
-from memm.model._learning import SplitFit
 from memm.model._limits import SPLITS_PER_ROUND
 from memm.model._residuals import take
 from memm.model.inference._adjusters import Adjusters
+from memm.model.inference._adjustment import Adjustment
 from memm.model.inference._estimate import Estimate, estimate_effects, indirect_effect
-from memm.model.inference._indirect import Indirect, indirect_slopes
+from memm.model.inference._indirect import Indirect, OutcomeModel
 from memm.model.inference._paths import PathData
 
 # The covariates and exposures must leave this much of the held-out people's degrees of freedom.
@@ -29,29 +30,41 @@ class ThroughSelected:
     by_split: Floats
 
 
-def held_out_people(block_of_person: Indices, seed: int, split: int) -> np.ndarray:
-    return np.isin(block_of_person, split_blocks(seed, split)[1], kind="table")
+class HeldOut(NamedTuple):
+    """The people whom one split did not see: a mask of everyone, the scanned and the complete."""
+
+    people: np.ndarray
+    scanned: Adjustment
+    complete: Adjustment
+
+
+def held_out_people(data: PathData, block_of_person: Indices, seed: int, split: int) -> HeldOut:
+    people = np.isin(block_of_person, split_blocks(seed, split)[1], kind="table")
+    return HeldOut(people, *data.within(people))
 
 
 def through_selected(
     data: PathData,
     adjusters: Adjusters,
-    fits: Sequence[SplitFit],
-    held_out: Sequence[np.ndarray],
+    weights: Sequence[Floats],
+    held_out: Sequence[HeldOut],
     total: Estimate,
 ) -> ThroughSelected:
     """A round's splits hold out different people, so their errors combine as one sample's.
 
-    Rounds share their people, so they get the mean of their variances.
+    Rounds share their people, so they get the mean of their variances. `weights` are each split's,
+    on the mediators.
     """
-    overlap = selection_overlap([fit.mediator_weights for fit in fits])
+    overlap = selection_overlap(weights)
     rounds, sizes, by_split = [], [], []
-    for start in range(0, len(fits), SPLITS_PER_ROUND):
-        splits = range(start, min(start + SPLITS_PER_ROUND, len(fits)))
-        parts = [part for s in splits if (part := _of_split(data, adjusters, fits[s], held_out[s]))]
+    for start in range(0, len(weights), SPLITS_PER_ROUND):
+        splits = range(start, min(start + SPLITS_PER_ROUND, len(weights)))
+        parts = [
+            part for s in splits if (part := _of_split(data, adjusters, weights[s], held_out[s]))
+        ]
         if len(parts) < len(splits):
             absent = replace(total, indirect=np.nan, indirect_variance=np.inf, covariance=0.0)
-            return ThroughSelected(absent, overlap, np.full(len(fits), np.nan))
+            return ThroughSelected(absent, overlap, np.full(len(weights), np.nan))
         by_split += [indirect_effect(data.score, part) for part in parts]
         rounds.append(estimate_effects(data.score, _mean(parts))[0])
         sizes.append(len(parts))
@@ -61,7 +74,7 @@ def through_selected(
 
     # One split's held-out people help another to select. That ties their errors together, by
     # about as much as the selection varies.
-    dependence = 2 - (overlap if len(fits) > 1 else 1)
+    dependence = 2 - (overlap if len(weights) > 1 else 1)
     estimate = replace(
         total,
         indirect=mean("indirect"),
@@ -83,16 +96,15 @@ def selection_overlap(weights_by_split: Sequence[Floats]) -> float:
 
 
 def _of_split(
-    data: PathData, adjusters: Adjusters, fit: SplitFit, held_out: np.ndarray
+    data: PathData, adjusters: Adjusters, weights: Floats, held_out: HeldOut
 ) -> Indirect | None:
-    sample, selected = data.sample, np.flatnonzero(fit.mediator_weights)
-    scanned, complete = data.within(held_out)
+    sample, selected = data.sample, np.flatnonzero(weights)
+    people, scanned, complete = held_out
     if complete.dof < max(_MIN_DOF, _MIN_DOF_SHARE * len(complete.people)):
         return None
     M = take(sample.M, sample.scan_rows(scanned.people), selected)
-    return indirect_slopes(
-        M, sample.y, scanned, complete, data.score.own_power, adjusters.beside(selected, held_out)
-    )
+    model = OutcomeModel(M, sample, scanned, complete, adjusters.beside(selected, people))
+    return model.indirect(data.score.own_power)
 
 
 def _mean(parts: list[Indirect]) -> Indirect:

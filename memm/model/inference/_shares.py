@@ -8,8 +8,13 @@ import numpy as np
 from memm.model._learning import Learner, SplitFit
 from memm.model.inference._adjusters import Adjusters
 from memm.model.inference._estimate import Estimate
-from memm.model.inference._paths import PathData, ThroughAll, through_all
-from memm.model.inference._selected import ThroughSelected, held_out_people, through_selected
+from memm.model.inference._paths import PathData, ThroughAll
+from memm.model.inference._selected import (
+    HeldOut,
+    ThroughSelected,
+    held_out_people,
+    through_selected,
+)
 
 # Below this overlap between splits, the selection misses much of a weak path.
 STABLE_OVERLAP = 0.8
@@ -24,7 +29,7 @@ _REMAINDER_Z = 2.576
 class Shares:
     data: PathData
     adjusters: Adjusters
-    held_out: list[np.ndarray]
+    held_out: list[HeldOut]
     all: ThroughAll
     selected: ThroughSelected
     trusts_selection: bool
@@ -37,22 +42,19 @@ class Shares:
 
     def untested(self) -> "Shares":
         """The same estimates, with no interval and no test."""
-
-        def bare(estimate: Estimate) -> Estimate:
-            return replace(estimate, total_variance=np.inf, indirect_variance=np.inf)
-
         misfit = self.all.misfit._replace(p_value=1.0)
-        everything = replace(self.all, estimate=bare(self.all.estimate), misfit=misfit)
-        selected = replace(self.selected, estimate=bare(self.selected.estimate))
+        everything = replace(self.all, estimate=self.all.estimate.untested(), misfit=misfit)
+        selected = replace(self.selected, estimate=self.selected.estimate.untested())
         return replace(self, all=everything, selected=selected)
 
 
-def estimate_shares(data: PathData, learner: Learner, fits: Sequence[SplitFit]) -> Shares:
-    everything, adjusters = through_all(data, learner.products.of_mediators()), Adjusters(data)
-    held_out = [
-        held_out_people(learner.block_of_person, learner.seed, split) for split in range(len(fits))
-    ]
-    selected = through_selected(data, adjusters, fits, held_out, everything.estimate)
+def estimate_shares(
+    data: PathData, everything: ThroughAll, learner: Learner, fits: Sequence[SplitFit]
+) -> Shares:
+    adjusters, blocks = Adjusters(data), learner.block_of_person
+    held_out = [held_out_people(data, blocks, learner.seed, split) for split in range(len(fits))]
+    shortlists = [fit.shortlist for fit in fits]
+    selected = through_selected(data, adjusters, shortlists, held_out, everything.estimate)
     trusted = _is_trusted(selected, everything.estimate)
     return Shares(data, adjusters, held_out, everything, selected, trusted)
 

@@ -12,6 +12,8 @@ from memm.model._residuals import (
     standardised_residuals,
     take,
 )
+from memm.model.inference._adjustment import Adjustment
+from memm.model.inference._paths import PathData
 from memm.model.inference._robust import power_of_blocks
 from memm.model.inference._shares import Shares
 
@@ -33,27 +35,31 @@ class SinglePaths(NamedTuple):
 
 
 def single_paths(shares: Shares, weights: Floats) -> SinglePaths:
-    """`weights` are those of the fit to everyone. Its mediators are adjusted for too."""
-    found = SinglePaths(*np.zeros((len(SinglePaths._fields), len(weights))))
-    _gene_paths(shares, found)
+    """`weights` are the shortlist of the fit to everyone. Its mediators are adjusted for too."""
+    slopes, p_values, scale = gene_paths(shares.data, shares.data.scanned)
+    found = SinglePaths(slopes, p_values, np.zeros(len(weights)), np.zeros(len(weights)), scale)
     heaviest = np.argsort(-abs(weights).round(8), kind="stable")[: np.count_nonzero(weights)]
     _outcome_paths(shares, np.append(heaviest, shares.adjusters.mediators), found)
     return found
 
 
-def _gene_paths(shares: Shares, found: SinglePaths) -> None:
-    data = shares.data
-    scanned, M = data.scanned, data.sample.M
-    x = data.score.of(scanned)
-    solver = data.score.left_out(scanned) / (x @ x or 1.0)
-    leverage = np.einsum("ij,ij->i", scanned.covariates, scanned.covariates) + x**2 / (x @ x or 1.0)
+def gene_paths(data: PathData, among: Adjustment) -> tuple[Floats, Floats, Floats]:
+    """Among some of the scanned: the slopes, their p-values, and the mediators' reciprocal SDs."""
+    M, x = data.sample.M, data.score.of(among)
+    rows = slice(None) if among is data.scanned else data.sample.scan_rows(among.people)
+    solver = data.score.left_out(among) / (x @ x or 1.0)
+    leverage = np.einsum("ij,ij->i", among.covariates, among.covariates) + x**2 / (x @ x or 1.0)
     factor = (solver * _hc2_factor(leverage))[:, None]
+    slopes, p_values, scale = np.empty((3, M.shape[1]))
+    observed = data.sample.observed_share
     for columns in chunks(*M.shape[::-1]):
-        block, found.scale[columns] = standardised_residuals(M[:, columns], scanned.covariates)
-        slopes = found.gene_slope[columns] = solver @ block
-        block -= np.outer(x, slopes)
+        block, scale[columns] = standardised_residuals(M[rows, columns], among.covariates)
+        slopes[columns] = solver @ block
+        block -= np.outer(x, slopes[columns])
         block *= factor
-        found.gene_p[columns] = scanned.clusters.p_values(slopes, block, scanned.dof)
+        block /= observed[columns]
+        p_values[columns] = among.clusters.p_values(slopes[columns], block, among.dof)
+    return slopes, p_values, scale
 
 
 def _outcome_paths(shares: Shares, preferred: Indices, found: SinglePaths) -> None:

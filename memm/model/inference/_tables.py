@@ -10,10 +10,12 @@ from memm.model._arrays import Floats
 from memm.model._learning import Score, SplitFit
 from memm.model._residuals import residuals, take
 from memm.model.inference._adjustment import Adjustment
+from memm.model.inference._corrections import false_discovery_rates, mediator_q_values
+from memm.model.inference._selected import HeldOut
 from memm.model.inference._shares import Shares
 from memm.model.inference._single_paths import SinglePaths
 
-_FALSE_DISCOVERY_RATE = 0.05
+FALSE_DISCOVERY_RATE = 0.05
 _SUPPORT = np.array(["neither", "gene path only", "outcome path only", "both"])
 
 
@@ -32,7 +34,12 @@ def selection_table(names: list[str], score: Score, split_weights: list[Floats])
 def paths_table(paths: SinglePaths, weights: Floats, mediated: float) -> pd.DataFrame:
     """`mediated` is the indirect effect, or 0 if there is no evidence of one."""
     effects = paths.gene_slope * paths.outcome_slope * (weights != 0)
-    gene, outcome = (adjusted_p(p) < _FALSE_DISCOVERY_RATE for p in (paths.gene_p, paths.outcome_p))
+    q_values = mediator_q_values(paths.gene_p, paths.outcome_p)
+    gene, outcome = (
+        false_discovery_rates(p) < FALSE_DISCOVERY_RATE for p in (paths.gene_p, paths.outcome_p)
+    )
+    # Only the q-value can say "both". Short of it, the clearer path is named.
+    one_path = np.where(gene & outcome, 1 + (paths.outcome_p < paths.gene_p), gene + 2 * outcome)
     # Shares of a sum that may be 0 would be noise.
     shareable = effects.sum() * mediated > 0
     return pd.DataFrame(
@@ -41,21 +48,13 @@ def paths_table(paths: SinglePaths, weights: Floats, mediated: float) -> pd.Data
             "gene_path_p": paths.gene_p,
             "outcome_path": paths.outcome_slope,
             "outcome_path_p": paths.outcome_p,
-            "supported_paths": _SUPPORT[gene + 2 * outcome],
+            "p_value": np.maximum(paths.gene_p, paths.outcome_p),
+            "q_value": q_values,
+            "supported_paths": _SUPPORT[np.where(q_values < FALSE_DISCOVERY_RATE, 3, one_path)],
             "indirect_effect": effects + 0.0,
             "indirect_share": effects / effects.sum() + 0.0 if shareable else np.nan,
         }
     )
-
-
-def adjusted_p(p_values: Floats) -> Floats:
-    """Benjamini and Hochberg's; the smallest is Simes's. scipy.stats takes 0.5 s to import."""
-    order = np.argsort(-p_values)
-    adjusted = np.empty(len(p_values))
-    adjusted[order] = np.minimum.accumulate(
-        p_values[order] * len(order) / np.arange(len(order), 0, -1)
-    )
-    return adjusted
 
 
 def splits_table(
@@ -65,7 +64,7 @@ def splits_table(
     return pd.DataFrame(
         {
             "split": split,
-            "held_out": np.count_nonzero(held_out[shares.data.sample.complete]),
+            "held_out": np.count_nonzero(held_out.people[shares.data.sample.complete]),
             "exposures": np.count_nonzero(fit.exposure_weights),
             "mediators": np.count_nonzero(fit.mediator_weights),
             **_held_out_paths(shares, held_out, signs[split] * fit.mediator_weights * scale),
@@ -76,11 +75,11 @@ def splits_table(
     )
 
 
-def _held_out_paths(shares: Shares, held_out: np.ndarray, weights: Floats) -> dict[str, Any]:
+def _held_out_paths(shares: Shares, held_out: HeldOut, weights: Floats) -> dict[str, Any]:
     """α and η of the split's mediator score, and τ."""
     data = shares.data
     sample, selected = data.sample, np.flatnonzero(weights)
-    scanned, complete = data.within(held_out)
+    people, scanned, complete = held_out
     score: Floats = take(sample.M, sample.scan_rows(scanned.people), selected) @ weights[selected]
     score = residuals(score - score[0], scanned.covariates)
     score /= score.std() or 1.0
@@ -91,7 +90,7 @@ def _held_out_paths(shares: Shares, held_out: np.ndarray, weights: Floats) -> di
     if complete.dof > 1:
         eta, eta_p = _slope(own, own, complete.residuals(outcome), complete)
     measured = data.score.adjustment
-    among = held_out[measured.people]
+    among = people[measured.people]
     x, y = data.score.of(measured), residuals(sample.y[measured.people], measured.covariates)
     total = data.score.left_out(measured)[among] @ y[among] / (x[among] @ x[among] or 1.0)
     return {"alpha": alpha, "alpha_p": alpha_p, "eta": eta, "eta_p": eta_p, "total_effect": total}

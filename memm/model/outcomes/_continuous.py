@@ -2,18 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from memm.model.outcomes._outcome import Outcome
+from memm.model.outcomes._binary import Binary
+from memm.model.outcomes._outcome import Outcome, Scale
 
 if TYPE_CHECKING:
-    from memm.model._arrays import Floats
-    from memm.model._sample import Sample
+    from memm.model.outcomes._observed import Observed
 
 
 class Continuous(Outcome):
     name = "continuous"
 
-    def suits(self, sample: "Sample") -> bool:
+    def suits(self, observed: "Observed") -> bool:
         return True
 
-    def additive(self, sample: "Sample") -> "Floats":
-        return sample.y
+    def treated_as(self, observed: "Observed") -> Outcome:
+        return Binary() if Binary().suits(observed) else self
+
+    def additive(self, observed: "Observed") -> Scale:
+        return Scale({"": observed.amounts()})

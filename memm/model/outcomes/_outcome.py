@@ -1,11 +1,33 @@
 """What a kind of outcome must provide."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 if TYPE_CHECKING:  # the command line lists the kinds, and must start without NumPy
     from memm.model._arrays import Floats
-    from memm.model._sample import Sample
+    from memm.model.outcomes._observed import Observed
+
+
+class Scale(NamedTuple):
+    """An outcome as numbers whose effects add up.
+
+    Attributes
+    ----------
+    columns
+        By name. An outcome that no one number describes has several, and one of them leads.
+    unit
+        What effects are measured in. `{unit}` is the outcome's own, and `{name}` the column's.
+    note
+        What a reader must know of the scale, with `{name}` likewise.
+    counts
+        Who must be numerous for a test to hold, by a description that follows "people".
+    """
+
+    columns: Mapping[str, "Floats"]
+    unit: str = "{unit}"
+    note: str = ""
+    counts: Mapping[str, "Floats"] = {}
 
 
 class Outcome(ABC):
@@ -15,15 +37,21 @@ class Outcome(ABC):
     """
 
     name: ClassVar[str]
-    # What effects are measured in, where that is not the outcome's own unit.
-    unit: ClassVar[str | None] = None
-    # For the report's methods.
+    # For the report's methods, of the mediation and of the TWAS.
     methods: ClassVar[str] = ""
+    twas_methods: ClassVar[str] = ""
+    # Whether its values may be labels, must be in order, and must come with an `event`.
+    takes_labels: ClassVar[bool] = False
+    needs_order: ClassVar[bool] = False
+    takes_event: ClassVar[bool] = False
 
-    @abstractmethod
-    def suits(self, sample: "Sample") -> bool:
+    def suits(self, observed: "Observed") -> bool:
         """Whether `outcome_type="auto"` may choose this kind."""
+        return False
+
+    def treated_as(self, observed: "Observed") -> "Outcome":
+        return self
 
     @abstractmethod
-    def additive(self, sample: "Sample") -> "Floats":
-        """The outcome on its additive scale, NaN where absent. Refuse one of another kind."""
+    def additive(self, observed: "Observed") -> Scale:
+        """Refuse an outcome of another kind."""

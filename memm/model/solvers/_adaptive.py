@@ -13,6 +13,7 @@ from memm.model.solvers._evidence import Evidence, weigh_evidence
 from memm.model.solvers._objective import Objective, oriented
 from memm.model.solvers._refit import refit
 from memm.model.solvers._solution import Solution, Solver, require_penalty, written_penalties
+from memm.model.solvers._two_paths import TwoPaths
 
 # 0 suits strongly correlated mediators, 1 many weak ones, and 0.2 what lies between.
 MEDIATOR_WEIGHTS = (0.0, 0.2, 1.0)
@@ -54,7 +55,8 @@ class Adaptive(Solver):
     def describe(self, solution: Solution) -> str:
         return (
             "memm's adaptive method, which departs from the paper's: it uses adaptive lasso "
-            "penalties (Zou 2006) and an unpenalised refit, and five-fold cross-validation tuned "
+            "penalties (Zou 2006) and an unpenalised refit, it drops mediators that a mixture "
+            "model finds likely to have one path alone, and five-fold cross-validation tuned "
             "the penalties λa and λb and the weight wM of the mediator model (in the whole "
             f"sample, {written_penalties(solution.penalties)})"
         )
@@ -137,6 +139,13 @@ def fit_adaptive(folds: Folds, *, reward: float | None = None) -> Solution:
     a, b, refitted = refit(moments, w_m, a, b, exposures, mediators, *_IN_FINAL_FIT)
     a, b = oriented(moments, a, b)
     blocks = (("lambda_a", exposure_path, a), ("lambda_b", mediator_path, b))
+    shortlist = b
+    # Cross-validation cannot do this: a mediator with either path alone improves a prediction.
+    if len(kept := _with_both_paths(moments, evidence, a, mediators)) < len(mediators):
+        b = np.where(np.isin(np.arange(len(b)), kept), b, 0.0)
+        b /= np.sqrt(b @ moments.mm @ b)
+        a, b, refitted = refit(moments, w_m, a, b, exposures, kept, *_IN_FINAL_FIT)
+        a, b = oriented(moments, a, b)
     return Solution(
         a,
         b,
@@ -145,7 +154,13 @@ def fit_adaptive(folds: Folds, *, reward: float | None = None) -> Solution:
         _named(settings),
         [row for path in (*mediator_paths, exposure_path) for row in path.rows()],
         tuple(name for name, path, weights in blocks if _at_edge(path, weights)),
+        shortlist=shortlist,
     )
+
+
+def _with_both_paths(moments: Moments, evidence: Evidence, a: Floats, listed: Indices) -> Indices:
+    paths = TwoPaths(moments, a)
+    return paths.likeliest(paths.gene_z(a[None])[0], evidence.links.any(axis=0), listed)
 
 
 def _named(settings: Floats) -> dict[str, float]:

@@ -44,9 +44,9 @@ def weigh_evidence(moments: Moments) -> Evidence:
             "constant. Use more people, or variables that vary in more of them."
         )
     ridge = np.linalg.inv(moments.xx + (_MIN_RIDGE + m / moments.n) * np.eye(m))
-    pair_z, links = _pairs(moments)
+    pair_z, links = exposure_pairs(moments)
     best_pair_z = best_of_many_z(pair_z.max(axis=0), m)
-    factors = _shared_factors(moments)
+    factors = shared_factors(moments)
     outcome_z = _z_scores(moments.my, moments.n_complete, *factors)
     on_outcome = ridge @ moments.xy
     a = _unit_variance(on_outcome, moments.xx)
@@ -79,7 +79,7 @@ def correlation_z(correlation: Floats, n: int) -> Floats:
     return np.sqrt(n - 3) * np.arctanh(np.clip(correlation, -1 + 1e-12, 1 - 1e-12))
 
 
-def _pairs(moments: Moments) -> tuple[Floats, NDArray[np.bool_]]:
+def exposure_pairs(moments: Moments) -> tuple[Floats, NDArray[np.bool_]]:
     """Test each exposure on each mediator given the other exposures, so that LD links nothing."""
     m = len(moments.xy)
     if 2 * m > moments.n:
@@ -92,7 +92,7 @@ def _pairs(moments: Moments) -> tuple[Floats, NDArray[np.bool_]]:
     return z, z > -ndtri(_LINK_ERROR_RATE / 2 / z.size)
 
 
-def _shared_factors(moments: Moments) -> tuple[Floats, Floats]:
+def shared_factors(moments: Moments) -> tuple[Floats, Floats]:
     """Eigenvectors of the mediators above the Marchenko–Pastur edge, and each column's rest SD."""
     q = len(moments.my)
     if q < _MIN_MEDIATORS_FOR_FACTORS:

@@ -28,6 +28,8 @@ class Solution:
         Names of the penalties whose best value may lie beyond the grid.
     history
         A row per iteration of the final fit, where the method keeps one.
+    shortlist
+        The mediators' weights before any with one path alone were dropped, if the method does so.
     """
 
     a: Floats
@@ -38,6 +40,7 @@ class Solution:
     cross_validation: list[dict[str, float]] = field(default_factory=list)
     at_grid_edge: tuple[str, ...] = ()
     history: list[dict[str, float]] = field(default_factory=list)
+    shortlist: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from memm.results._contents import Contents
 from memm.results.figures._brain import connectome
+from memm.results.figures._direction import control_paths, reverse_causation
 from memm.results.figures._effects import effects, mediator_paths, sensitivity, shares
 from memm.results.figures._heatmaps import exposure_heatmap, mediator_heatmap
 from memm.results.figures._manhattan import manhattan
 from memm.results.figures._measures import measure_weights
+from memm.results.figures._parts import locus_shares, network_shares
 from memm.results.figures._path_diagram import path_diagram
 from memm.results.figures._qq import qq
 from memm.results.figures._style import Drawing, as_svg, house_style
@@ -20,6 +22,10 @@ _PAINTERS: dict[str, Callable[[Contents], Drawing | None]] = {
     "path_diagram": path_diagram,
     "shares": shares,
     "effects": effects,
+    "reverse_causation": reverse_causation,
+    "control_paths": control_paths,
+    "network_shares": network_shares,
+    "locus_shares": locus_shares,
     "manhattan": manhattan,
     "qq": qq,
     "exposure_correlations": exposure_heatmap,

@@ -10,12 +10,13 @@ from matplotlib.figure import Figure, SubFigure
 
 from memm._errors import MemmError
 from memm.model import InferenceResult, residualise
-from memm.results._contents import Findings, Fit
+from memm.results._contents import FIT_TABLES, Findings, Fit
 from memm.results._correlations import correlations_in_memory
-from memm.results._summary import summary_of
+from memm.results._summary import outcome_of, summary_of
 from memm.results._words import GENERIC
 from memm.results.figures._effects import effects, mediator_paths, sensitivity, shares
 from memm.results.figures._heatmaps import draw_correlations
+from memm.results.figures._parts import network_shares
 from memm.results.figures._path_diagram import path_diagram
 from memm.results.figures._style import Drawing, current_axes, names_as_text
 from memm.results.figures._tuning import TUNING_PAINTERS
@@ -128,6 +129,37 @@ def plot_mediator_paths(result: InferenceResult, ax: Axes | None = None) -> Axes
     return _drawn(mediator_paths, result, ax)
 
 
+def plot_networks(result: InferenceResult, ax: Axes | None = None) -> Axes:
+    """Draw each group's share: as a matrix if all are pairs, such as "visual--motor".
+
+    Parameters
+    ----------
+    result : InferenceResult
+        From `memm.infer`, with `mediator_groups`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default pyplot's current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import memm
+    >>> from matplotlib.figure import Figure
+    >>> data = memm.datasets.make_mediation()
+    >>> groups = ["front"] * 10 + ["back"] * 10
+    >>> tables = data.exposures, data.mediators, data.outcome
+    >>> result = memm.infer(*tables, mediator_groups=groups, splits=4)
+    >>> memm.plot_networks(result, Figure().add_subplot()).get_xlabel()
+    'Share of the total effect'
+    """
+    if isinstance(result, InferenceResult) and pd.DataFrame(result.networks).empty:
+        raise MemmError("The result has no groups to draw. Give memm.infer `mediator_groups`.")
+    with names_as_text():
+        return _drawn(network_shares, result, ax)
+
+
 def plot_sensitivity(result: InferenceResult, ax: Axes | None = None) -> Axes:
     """Draw the indirect effect against the correlation that a confounder would cause.
 
@@ -234,13 +266,9 @@ def _drawn(
 ) -> Axes:
     if not isinstance(result, InferenceResult):
         raise MemmError(f"Give the result of memm.infer, not a {type(result).__name__}.")
-    outcome = {
-        "name": "y",
-        "binary": "binary_outcome" in result.diagnostics,
-        "type": result.outcome_type,
-    }
-    outcome |= dict.fromkeys(("label", "unit", "transform"))
-    summary = {**summary_of(result), "method": "", "outcome": outcome}
-    tables = result.exposures, result.mediators, result.splits, result.sensitivity, pd.DataFrame()
-    paint(Findings(GENERIC, [Fit(summary, *tables)]), axes := current_axes(given))
+    described = {"name": "y", "binary": "binary_outcome" in result.diagnostics}
+    described |= dict.fromkeys(("label", "unit", "transform"))
+    summary = {**summary_of(result), "method": "", "outcome": outcome_of(result, described)}
+    tables = {name: pd.DataFrame(getattr(result, name, None)) for name in FIT_TABLES}
+    paint(Findings(GENERIC, [Fit(summary, **tables)]), axes := current_axes(given))
     return axes

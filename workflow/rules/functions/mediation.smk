@@ -8,3 +8,11 @@ def settings_of_fit(wildcards):
 def batches_of_splits(wildcards):
     batches = split_batches(analysis_of(wildcards)["inference"]["splits"])
     return expand(rules.fit_splits.output[0], batch=batches, **wildcards)
+
+
+def file_of_groups(wildcards):
+    return list(filter(None, [analysis_of(wildcards)["inference"]["mediator_groups"]]))
+
+
+def pathways_of_analysis(wildcards):
+    return analysis_of(wildcards)["inference"]["pathways"]
