@@ -158,6 +158,8 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
         yield Cell(f"decoys, {name}", partial(single_mediators, design), 200, target)
     settings = {
         "small": (SMALL, 1000),
+        "unlinked genes": (replace(SMALL, linkage=0), 400),
+        "no total effect": (replace(SMALL, linkage=0, total=1e-6), 400),
         "skewed": (replace(SMALL, skewed=True), 400),
         "families": (replace(SMALL, family=4), 400),
         "everyone": (replace(SMALL, complete=150, scan_only=500, outcome_only=500), 400),
@@ -182,6 +184,7 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
         yield Cell(f"parts, 5,000, {shape}", partial(parts, design), 200, target)
     strong = replace(SMALL, complete=1500, scan_only=1000, active_exposures=2)
     yield Cell("parts, strong genes", partial(parts, strong), 1000, target)
+    yield Cell("parts, unlinked genes", partial(parts, replace(strong, linkage=0)), 1000, target)
     yield Cell("parts, families", partial(parts, replace(strong, family=4)), 400, target)
     reversals = {
         "everyone": (EVERYONE, 100),

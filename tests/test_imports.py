@@ -148,7 +148,7 @@ def test_starting_the_command_imports_nothing_heavy():
         ("memm/__init__.pyi", "from .cohort._flow import Flow as Flow", passes_a_door),
         ("memm/genetics/x.py", "def f():\n  import memm.imaging", breaks_the_layers),
         ("memm/model/__init__.pyi", "from ..settings import read_schema", breaks_the_layers),
-        ("memm/cohort/x.py", "from memm import infer", breaks_the_layers),
+        ("memm/settings/x.py", "from memm import infer", breaks_the_layers),
     ],
 )
 def test_the_checks_catch_a_planted_fault(file, text, check):

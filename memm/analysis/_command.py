@@ -48,7 +48,7 @@ def fit_command(
     event: str | None = None,
     horizon: float | None = None,
     levels: Sequence[str] = (),
-    pathways: int | str = 1,
+    pathways: int | str = "1",
     mediator_groups: PathLike | None = None,
     negative_controls: Sequence[str] = (),
 ) -> str:
@@ -124,7 +124,9 @@ def fit_command(
         )
     ]
     groups = _annotations.mediator_groups(mediator_groups, annotations[1], sample.mediator_names)
-    questions = questions_of(sample, groups, pathways)
+    questions = questions_of(
+        sample, groups, int(pathways) if str(pathways).isdecimal() else pathways
+    )
     analysis = Analysis(description, questions, annotations[0], annotations[1])
     inputs = {
         "Exposures": exposures,

@@ -74,7 +74,6 @@ def _fit(
         "categorical": split_names(categorical),
         "levels": split_names(levels),
         "negative_controls": negative_controls or [],
-        "pathways": int(pathways) if pathways.isdecimal() else pathways,
         "method": split_names(method) or ["adaptive"],
     }
     print(fit_command(**(context.params | lists)))

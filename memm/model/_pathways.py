@@ -92,7 +92,7 @@ class _Search:
         self._moments, self._directions = moments, _uncorrelated_scores(moments)
         total = moments.xy @ self._directions
         self._paths = TwoPaths(moments, self._directions @ total / np.linalg.norm(total))
-        self._linked = exposure_pairs(moments)[1].any(axis=0)
+        self._linked = np.asarray(exposure_pairs(moments)[1].any(axis=0))
         self.z, self.varying = self._paths.gene_z(self._directions.T), np.flatnonzero(moments.my)
         p_values = np.maximum(chdtrc(len(self.z), (self.z**2).sum(axis=0)), 1e-300)
         self.any_direction = np.copysign(ndtri(p_values / 2), total @ self.z)
@@ -182,7 +182,8 @@ def _unit_rows(rows: Floats) -> Floats:
 
 def _weights(moments: Moments, members: Indices, gene_z: Floats) -> tuple[Floats, Floats]:
     """Find the exposures that move these mediators, and minimise Φ over both sets."""
-    gram, b = moments.mm[np.ix_(members, members)], np.zeros(len(gene_z))
+    gram = moments.mm[np.ix_(members, members)]
+    b: Floats = np.zeros(len(gene_z))
     b[members] = np.linalg.solve(gram + _NEGLIGIBLE * np.eye(len(gram)), gene_z[members])
     b /= np.sqrt(b @ moments.mm @ b)
     exposures, a = _stepwise(moments, moments.xm @ b)
@@ -199,7 +200,7 @@ def _stepwise(moments: Moments, with_score: Floats) -> tuple[Indices, Floats]:
         precision = np.linalg.inv(xx[np.ix_(chosen, chosen)])
         slopes, a = precision @ with_score[chosen], np.zeros(len(xx))
         a[chosen] = slopes
-        noise = max(1 - slopes @ with_score[chosen], _NEGLIGIBLE) / (n - len(chosen))
+        noise = max(1 - float(slopes @ with_score[chosen]), _NEGLIGIBLE) / (n - len(chosen))
         inside = slopes**2 / np.diag(precision) / noise
         own = 1 - np.einsum("jk,jk->k", precision @ xx[chosen], xx[chosen])
         outside = (own > _NEGLIGIBLE) * (with_score - xx @ a) ** 2 / np.maximum(own, _NEGLIGIBLE)

@@ -12,18 +12,18 @@ def direction(summary: Summary, terms: Terms) -> str:
         return "Unknown. Too few people have both to test it."
     reversed_share = (
         f"If the outcome changed the {terms.mediator}s, and not the reverse, the share would be "
-        f"{words.percent(tested['reverse_proportion'])}."
+        f"{words.percent(tested['reverse_proportion'])}"
     )
     test = words.p_clause(tested["p_value"])
     if not words.excludes_reversal(summary):
         return (
-            f"Unknown. {reversed_share} The share through all candidates is not clearly larger "
-            f"({test}), so reverse causation could explain it."
+            f"Unknown: reverse causation could explain the result. {reversed_share}, and the "
+            f"share through all candidates is not clearly larger ({test})."
         )
     return (
-        f"{reversed_share} The share through all candidates is larger ({test}), so reverse "
-        "causation alone does not explain it, if the outcome's reliability is above "
-        f"{tested['failing_reliability']:.2f}. An unmeasured cause of both still could."
+        "Reverse causation alone does not explain the result, if the outcome's reliability is "
+        f"above {tested['failing_reliability']:.2f}. {reversed_share}, and the share through all "
+        f"candidates is larger ({test}). An unmeasured cause of both could still explain it."
     )
 
 

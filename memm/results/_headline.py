@@ -21,8 +21,9 @@ def headline(summary: words.Summary, terms: words.Terms = words.CONNECTIONS) -> 
             for label, share in words.shares_of(summary, terms).items()
         ),
         f"Selected: {exposures} and {mediators}",
-        f"Supported, allowing for their number: {_supported(summary, terms)}",
     ]
+    if supported := _supported(summary, terms):
+        lines.append(f"Supported, allowing for their number: {supported}")
     if words.shows_mediation(summary):
         lines.append(f"Direction: {_direction.direction(summary, terms)}")
     if controls := _direction.negative_controls(summary, terms):
@@ -39,6 +40,7 @@ def _supported(summary: words.Summary, terms: words.Terms) -> str:
         "mediators": (terms.mediator, ""),
         "networks": (terms.network, terms.networks),
         "loci": (terms.locus, terms.loci),
+        "pathways": ("pathway", ""),
     }
     counts = summary["supported"]
     return joined([words.counted(counts[k], *nouns[k]) for k in nouns if counts[k] is not None])

@@ -70,6 +70,7 @@ def _fields(contents: Contents) -> dict[str, Any]:
         "claims": _supported.claims(contents),
         "direction": _direction.direction(summary, contents.terms),
         "controls": _direction.negative_controls(summary, contents.terms),
+        "control_paths": _page_tables.controls_table(contents),
         "networks": _share_tables.networks_table(contents),
         "loci": _share_tables.loci_table(contents),
         "pathways": _share_tables.pathway_tables(contents),

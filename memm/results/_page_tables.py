@@ -92,6 +92,21 @@ def mediator_tables(contents: Contents) -> list[Table]:
     return [_mediator_table(fit, contents) for fit in contents.fits]
 
 
+def controls_table(contents: Contents) -> Table | None:
+    """The supported mediators' paths from the exposures, beside those in the controls."""
+    fit, path = contents.leading, f"{contents.terms.exposure.capitalize()} path"
+    if not fit.summary["negative_controls"]:
+        return None
+    shown = fit.mediators[has_both_paths(fit.mediators)].head(MAX_ROWS)
+    return Table(
+        [
+            text_column(contents.terms.mediator.capitalize(), shown["name"]),
+            _path_column(f"{path} in all with scans", shown, "gene_path"),
+            _path_column("In the negative controls", shown, "control_path"),
+        ]
+    )
+
+
 def _figures_of(fit: Fit, terms: words.Terms) -> dict[str, str]:
     summary, held_out = fit.summary, fit.summary["held_out"]
     in_sample = words.in_sample_proportion(summary, words.percent)
@@ -151,8 +166,6 @@ def _mediator_table(fit: Fit, contents: Contents) -> Table:
         Column("Evidence for", list(supported), "paths"),
         number_column("Share of indirect", shown["indirect_share"], "{:.1%}".format),
     ]
-    if fit.summary["negative_controls"]:
-        columns.append(_path_column("Path in controls", shown, "control_path"))
     title = f"{fit.method.capitalize()} method" if len(contents.fits) > 1 else ""
     return Table(columns, left_off(len(shown), len(notable), "mediators.tsv"), title)
 

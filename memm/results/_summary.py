@@ -85,8 +85,8 @@ def _effects(share: Share, unit: float) -> dict[str, dict[str, float | None]]:
 
 
 def _count_below(table: pd.DataFrame | None, column: str, level: float) -> int | None:
-    """None if nothing of the kind was tested."""
-    if table is None or table.empty or column not in table:
+    """None unless there are several to choose from."""
+    if table is None or len(table) < 2 or column not in table:
         return None
     return int((table[column] < level).sum())
 

@@ -46,7 +46,7 @@ def build(tmp_path):
         cohort, description = build_cohort(request, ids)
         flow = description["flow"]
         assert flow[0]["remaining"] - sum(step["removed"] for step in flow) == len(cohort)
-        assert request["everyone"] or cohort.notna().all(axis=None)
+        assert request["everyone"] or description["imputes"] or cohort.notna().all(axis=None)
         description["removed"] = {step["step"]: step["removed"] for step in flow if step["removed"]}
         return cohort.set_index("id"), description
 

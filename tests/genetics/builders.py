@@ -227,7 +227,7 @@ def settings_for(genetics, tissues, twas=(), genes=(), withdrawals=(), **keys):
 def write_cohort(folder, outcome, covariates=None, imaged=()):
     """The other stages' files. `outcome` is a Series indexed by ID."""
     shared = folder / "intermediate/analyses/a"
-    write_json({"outcome": {"binary": outcome.nunique() == 2}}, shared / "cohort_twas.json")
+    write_json({"outcome": {"levels": None, "type": "auto"}}, shared / "cohort_twas.json")
     table = outcome.astype(float).to_frame("outcome")
     if covariates is not None:
         table = table.join(covariates.astype(float).add_prefix("covariate:"))

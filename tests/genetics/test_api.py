@@ -52,7 +52,7 @@ def test_people_with_a_missing_value_are_counted(study, expression):
         (lambda y: y.to_numpy(), "IDs as its index"),
         (lambda y: y.reset_index(drop=True), "Only 0 people"),
         (lambda y: pd.concat([y, y]), "repeats the ID"),
-        (lambda y: y.map("{}x".format), "must hold numbers"),
+        (lambda y: y.map("{}x".format), "not amounts"),
         (lambda y: 0 * y, "same for all"),
     ],
 )

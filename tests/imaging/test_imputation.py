@@ -8,10 +8,10 @@ LIMITS = {"impute": True, "max_per_person": 0.4, "max_per_column": 0.5}
 LENIENT = {"max_missing_share": 0.5}
 
 
-def test_a_missing_regions_edges_get_everyone_elses_mean(study):
+def test_a_missing_regions_edges_stay_as_gaps(study):
     runs = study.add_people(range(6))
     expected = np.array([true_edges(true_series(data)) for data in runs.values()])[:5]
-    expected[0, :5] = expected[1:, :5].mean(axis=0)  # the caudate's edges come first
+    expected[0, :5] = np.nan  # the caudate's edges come first
     runs["0"][:2] = runs["5"][:4] = 0
     for person in "05":
         save(runs[person], study.scan(person))
@@ -24,7 +24,7 @@ def test_a_missing_regions_edges_get_everyone_elses_mean(study):
     assert len(partial.values) == 4 and "not imputed" in warnings_of(partial)
 
 
-def test_gaps_in_tables_are_filled_but_the_unimaged_are_not(study):
+def test_gaps_in_tables_are_kept_but_the_unimaged_are_not(study):
     table = pd.DataFrame(signals(0, 6, 3), pd.Index(list("123456"), name="id"), list("abc"))
     table.iloc[0, 1] = table.iloc[5] = np.nan
     table.to_csv(path := study.folder / "table.csv")
@@ -33,4 +33,4 @@ def test_gaps_in_tables_are_filled_but_the_unimaged_are_not(study):
         {"path": None, "measures": [{"path": path}]},
     ):
         result = study.run(missing=LIMITS, quality=LENIENT, **imaging)
-        assert_allclose(result.values, table[:5].fillna(table.mean()))
+        assert_allclose(result.values, table[:5])

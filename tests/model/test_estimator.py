@@ -136,7 +136,11 @@ def test_a_two_level_outcome_is_announced(data):
         (lambda X, M, y: (X.mask(X > 3), M, y), "X has .* missing"),
         (lambda X, M, y: (X, M.assign(edge3=np.inf), y), "'edge3'"),
         (lambda X, M, y: (X, M, y.mask(y > 3)), "y has .* missing"),
-        (lambda X, M, y: (X.assign(gene1="high"), M, y), "numbers only"),
+        (lambda X, M, y: (X.assign(gene1="high"), M, y), "holds labels"),
+        (
+            lambda X, M, y: (X.assign(gene1=X["gene1"].astype(object).mask(y > 3, "?")), M, y),
+            "numbers only",
+        ),
         (lambda X, M, y: (X.rename(index={"001": "000"}), M, y), "'000' more than once"),
         (lambda X, M, y: (X, M.rename(index={"001": "1"}), y), "such as '1'"),
         (lambda X, M, y: (X, M[::-1], y.to_numpy()), "different orders"),
@@ -212,6 +216,6 @@ def test_residualising_matches_by_id_and_keeps_the_order(tables):
 
 def test_an_unordered_category_is_never_an_amount(data):
     labels = pd.Series(np.arange(300) % 3, dtype="category")
-    for arguments in ((labels, data.M, data.y), (data.X, data.M, labels)):
+    for arguments in ((data.X, labels, data.y), (data.X, data.M, labels)):
         with pytest.raises(MemmError, match="unordered category"):
             MEMM().fit(*arguments)

@@ -239,7 +239,7 @@ def test_screening_prefers_a_weak_gene_to_the_proxy_of_a_strong_one():
         ({"confidence": 95}, "between 0 and 1"),
         ({"splits": 0}, "number of splits"),
         ({"outcome_type": "binary"}, "not binary"),
-        ({"outcome_type": "count"}, "no outcome type"),
+        ({"outcome_type": "poisson"}, "no outcome type"),
         ({"groups": np.arange(200) % 4}, "4 groups"),
         ({"covariates": np.eye(200)[:, :150]}, "covariates"),
         ({"covariates": pd.Series(["61"] * 199 + ["unknown"])}, "mostly reads as numbers"),

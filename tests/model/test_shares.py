@@ -13,11 +13,11 @@ from memm.model._blocks import split_blocks
 from memm.model._moments import moments_from
 from memm.model._residuals import Residuals, covariate_basis, residuals
 from memm.model.inference import _components
+from memm.model.inference._corrections import false_discovery_rates
 from memm.model.inference._estimate import Estimate
 from memm.model.inference._paths import PathData, through_all
 from memm.model.inference._regression import DebiasedRidge
 from memm.model.inference._selected import held_out_people, selection_overlap
-from memm.model.inference._tables import adjusted_p
 from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign
 
@@ -126,7 +126,9 @@ def test_the_proportions_interval_is_fiellers():
 
 def test_adjusted_p_values_equal_scipys():
     p_values = np.random.default_rng(23).uniform(size=50) ** 3
-    np.testing.assert_allclose(adjusted_p(p_values), stats.false_discovery_control(p_values))
+    np.testing.assert_allclose(
+        false_discovery_rates(p_values), stats.false_discovery_control(p_values)
+    )
 
 
 def test_overlap_is_the_share_of_weight_that_another_split_selects_too():

@@ -37,7 +37,7 @@ class Page(HTMLParser):
             self.rows.append([])
         if tag in ("td", "th"):
             self.rows[-1].append("")
-        if tag in ("td", "th", "style"):
+        if tag in ("td", "th", "style", "script"):
             self._open = tag
 
     def handle_endtag(self, tag):
@@ -47,7 +47,7 @@ class Page(HTMLParser):
     def handle_data(self, data):
         if self._open in ("td", "th"):
             self.rows[-1][-1] += data
-        if self._open != "style":
+        if self._open not in ("style", "script"):
             self.text += data
 
     def row(self, start):

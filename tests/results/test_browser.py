@@ -53,11 +53,44 @@ def test_it_shows_every_figure_fetches_nothing_and_runs_no_name(served, page, na
     seen = json.loads(Page(dump[dump.index("<body") :]).text)
     assert asked == ["/report.html"]
     assert seen["fetched"] == []
-    assert (seen["alerts"], seen["scripts"], seen["lost"]) == (0, 1, 0)
+    assert (seen["alerts"], seen["scripts"], seen["lost"]) == (0, 2, 0)
     assert seen["heading"].endswith(names[0])
     assert len(seen["widths"]) == len(page.figures)
     assert min(seen["widths"]) > 500
     assert seen["overflow"] == 0
+
+
+CLICKS = """<script>
+const frame = document.querySelector("#networks .sortable"), seen = {};
+const shown = column => [...frame.querySelectorAll("tbody tr:not([hidden])")]
+  .map(row => row.cells[column].firstChild.textContent.trim());
+for (const [name, column] of [["shares", 2], ["p", 4], ["p_down", 4]]) {
+  frame.querySelectorAll("th button")[column].click();
+  seen[name] = shown(column);
+}
+const input = frame.previousElementSibling.querySelector("input");
+input.value = "THALAMUS front";
+input.dispatchEvent(new Event("input"));
+document.body.textContent = JSON.stringify({...seen, found: shown(0)});
+</script></body>"""
+
+
+def test_tables_sort_by_value_and_can_be_searched(page, tmp_path):
+    source = re.sub(r'<meta http-equiv="Content-Security[^>]*>', "", page.source)
+    (file := tmp_path / "report.html").write_text(source.replace("</body>", CLICKS))
+    dump = chromium(tmp_path / "profile", "--dump-dom", file.as_uri()).stdout
+    seen = json.loads(Page(dump[dump.index("<body") :]).text)
+    shares = [float(share.rstrip("%")) for share in seen["shares"]]
+    assert shares == sorted(shares) and shares[0] < 0
+    assert seen["p"] == sorted(seen["p"], key=float) == seen["p_down"][::-1]
+    assert seen["found"] == ["frontal – thalamus"]
+
+
+def test_the_security_policy_lets_the_pages_own_script_run_and_no_other(page, tmp_path):
+    other = "<script>document.title = 'changed'</script></body>"
+    (file := tmp_path / "report.html").write_text(page.source.replace("</body>", other))
+    dump = chromium(tmp_path / "profile", "--dump-dom", file.as_uri()).stdout
+    assert "<button>" in dump and "<title>changed" not in dump
 
 
 def test_it_prints_from_a_lone_file(report, tmp_path):

@@ -52,7 +52,8 @@ def test_a_whole_atlas_is_capped_and_says_so(contents):
     count = 30_135
     table = contents.leading.mediators.iloc[np.zeros(count, int)].reset_index(drop=True)
     names = [f"edge {number}" for number in range(count)]
-    table = table.assign(name=names, status="not selected", selection_frequency=0.0)
+    table = table.assign(name=names, status="not selected", selection_frequency=0.0, q_value=1.0)
+    table.loc[:399, "q_value"] = 0.01
     table.loc[count - 200 :, "status"] = "selected"
     values = np.random.default_rng(0).normal(size=(40, count))
     correlations = correlations_in_memory(table, values, names, np.empty((40, 0)))
@@ -61,7 +62,7 @@ def test_a_whole_atlas_is_capped_and_says_so(contents):
     wide = replace(with_leading(contents, mediators=table), mediator_correlations=correlations)
     assert "1,200 of the 30,135 connections" in mediator_heatmap(wide).caption
     assert "60 heaviest with known coordinates of the 200" in connectome(wide).caption
-    assert mediator_tables(wide)[0].note.startswith("The first 60 of 200 rows")
+    assert mediator_tables(wide)[0].note.startswith("The first 500 of 600 rows")
 
 
 def test_long_group_names_have_room_for_a_wider_font(contents):

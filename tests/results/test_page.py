@@ -39,7 +39,7 @@ def test_an_edge_shows_its_frequency_paths_and_share(study, page, names):
     assert row[2:4] == [f"{edge.weight:.3f}", "100%"]
     assert row[4] == f"{edge.gene_path:.3f} p = {edge.gene_path_p:.2g}"
     assert row[5] == f"{edge.outcome_path:.3f} p = {edge.outcome_path_p:.2g}"
-    assert row[6:] == ["both", f"{edge.indirect_share:.1%}"]
+    assert row[6:] == [f"{edge.q_value:.2g}", "both", f"{edge.indirect_share:.1%}"]
 
 
 def test_a_twas_p_value_too_small_for_a_float_is_written_out(page):
@@ -47,7 +47,7 @@ def test_a_twas_p_value_too_small_for_a_float_is_written_out(page):
 
 
 def test_every_figure_is_embedded_saved_and_marked_synthetic(study, page):
-    of_edges = set(FIGURE_NAMES) - {"measure_weights"}
+    of_edges = set(FIGURE_NAMES) - {"measure_weights", "control_paths"}
     assert set(page.figures) == of_edges
     assert {file.stem for file in (study.folder / "figures").glob("*.svg")} == of_edges
     assert all("SYNTHETIC DATA" in texts for texts in page.figures.values())
@@ -55,7 +55,7 @@ def test_every_figure_is_embedded_saved_and_marked_synthetic(study, page):
 
 
 def test_names_stay_text(page, names):
-    assert not {"script", "iframe", "object"} & {tag for tag, _ in page.tags}
+    assert [tag for tag, _ in page.tags if tag in ("script", "iframe", "object")] == ["script"]
     assert not any(name.startswith("on") for _, attributes in page.tags for name in attributes)
     assert all(name in page.text for name in names)
     assert set(names[:4]) <= set(page.figures["exposure_correlations"])

@@ -3,11 +3,11 @@ import pytest
 from memm.results import _words as words
 
 
-def summary(p_value, proportion):
+def summary(p_value, proportion, reverse_p=0.01):
     estimate, low, high = proportion
     return {
-        "outcome": {"name": "y", "label": None, "unit": "kg", "binary": False, "transform": "log"}
-        | {"type": "continuous"},
+        "outcome": {"name": "y", "label": None, "effect_unit": "log-transformed kg"},
+        "direction": {"p_value": reverse_p},
         "exposures": {"candidates": 3},
         "held_out": {
             "p_value": p_value,
@@ -37,6 +37,12 @@ def test_the_answer_claims_no_more_than_was_found(p_value, proportion, said, uns
     sentence = words.answer(summary(p_value, proportion), words.CONNECTIONS)
     assert said in sentence
     assert unsaid not in sentence
+
+
+@pytest.mark.parametrize("reverse_p", [0.2, None])
+def test_the_answer_is_conditional_while_reversal_could_explain_it(reverse_p):
+    sentence = words.answer(summary(1e-4, (0.4, 0.2, 0.6), reverse_p), words.CONNECTIONS)
+    assert sentence.startswith("If the connections act on the outcome, and not the reverse, an")
 
 
 def test_rounding_does_not_hide_a_p_values_side_of_the_level():

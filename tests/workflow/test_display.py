@@ -3,6 +3,7 @@ import os
 import pty
 import re
 import subprocess
+from contextlib import suppress
 
 from memm._workflow._account import Account
 from memm._workflow._display import PlainLines, Stage
@@ -28,8 +29,9 @@ def test_in_a_terminal_a_stage_is_a_bar(tiny):
     with subprocess.Popen(command, cwd=tiny, **how) as process:
         os.close(terminal)
         shown = b""
-        while b"done in" not in shown:
-            shown += os.read(reader, 65536)
+        with suppress(OSError):  # how Linux ends a terminal's output
+            while chunk := os.read(reader, 65536):
+                shown += chunk
     assert process.returncode == 0
     assert re.search(r"Report.*━{20}.*1 of 1 job, done in", shown.decode(errors="ignore"))
 

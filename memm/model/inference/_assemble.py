@@ -87,6 +87,7 @@ def _without_diagnostics(
     pathways = learner.pathways(fit, questions.pathways)
     measured, scale = data.score.adjustment, shares.headline.confounding_scale
     outcome_rest = residuals(sample.y[measured.people], measured.covariates)
+    controls = parts.through_controls
     raw_gene_paths = paths.gene_slope / np.where(paths.scale > 0, paths.scale, 1.0)
     return InferenceResult(
         mediation_proportion=headline.proportion.estimate,
@@ -121,7 +122,7 @@ def _without_diagnostics(
         reverse_proportion=parts.reverse.proportion,
         reverse_p_value=parts.reverse.p_value,
         reverse_reliability=parts.reverse.reliability,
-        negative_controls=parts.through_controls and parts.through_controls.share(confidence),
+        negative_controls=controls.share(confidence) if controls else None,
         control_count=len(parts.controls.people) if parts.controls else 0,
         networks=networks_table(parts.networks, groups, confidence),
         loci=loci,

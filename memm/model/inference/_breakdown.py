@@ -51,7 +51,7 @@ def break_down(
         networks,
         reverse_causation(score, model, tested),
         controls,
-        controls and through_controls(score, model, controls),
+        through_controls(score, model, controls) if controls else None,
     )
 
 

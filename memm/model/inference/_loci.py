@@ -5,6 +5,7 @@ score. The parts add up to θ, and a mere proxy's is 0.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def locus_tables(
         for some in chunks(len(nodes), len(score.influence), at_least=32)
         for estimate in _estimates(score, whole, members[:, some])
     ]
-    table = shares_table(estimates, confidence)
+    table = shares_table(_with_products_of_errors(estimates, score, whole, members), confidence)
     # Of exact copies, only the whole set has an effect that the data define.
     projection = score.whitening @ score.loadings.T
     undefined = np.einsum("jp,jp->p", projection**2 @ members, 1 - members) > _ROUNDING
@@ -121,6 +122,26 @@ def _estimates(score: GeneScore, whole: ThroughAll, members: Floats) -> list[Est
     return estimates_of(parts, score, whole.estimate)
 
 
+def _with_products_of_errors(
+    estimates: list[Estimate], score: GeneScore, whole: ThroughAll, members: Floats
+) -> list[Estimate]:
+    """An idle exposure's part is one error times another, which varies even if either is near 0."""
+    indirect, on_weights = whole.indirect, score.influence * score.gain @ score.loadings.T
+    on_slopes = (indirect.through_gene_path + indirect.through_outcome_path) @ score.whitening.T
+    crossed = on_weights.T @ on_slopes
+    floors, additions = (
+        np.einsum("jp,jp->p", members, by_pair @ members).clip(min=0)
+        for by_pair in (
+            (on_weights.T @ on_weights) * (on_slopes.T @ on_slopes),
+            crossed * crossed.T,
+        )
+    )
+    return [
+        replace(each, indirect_variance=max(each.indirect_variance, floor) + addition)
+        for each, floor, addition in zip(estimates, floors, additions, strict=True)
+    ]
+
+
 def _down_the_tree(nodes: list[Node], p_values: Floats, exposures: int) -> Floats:
     """Meinshausen's (2008): a set pays for its share of the exposures, and needs its parent."""
     adjusted = np.empty(len(nodes))
@@ -133,5 +154,5 @@ def _down_the_tree(nodes: list[Node], p_values: Floats, exposures: int) -> Float
 def _finest(nodes: list[Node], supported: np.ndarray) -> list[int]:
     """The supported sets that cannot be narrowed down."""
     narrowed = {node.parent for node, found in zip(nodes, supported, strict=True) if found}
-    finest = [number for number in np.flatnonzero(supported) if number not in narrowed]
+    finest = [number for number in np.flatnonzero(supported).tolist() if number not in narrowed]
     return sorted(finest, key=lambda number: nodes[number].members[0])

@@ -48,7 +48,7 @@ class Observed:
         if is_label or self.numbers is None:
             raise MemmError(
                 f"y is an unordered category ({listed(self.coded[1], 4)}), whose labels are not "
-                "amounts. Give memm.infer the outcome type 'multinomial' or 'ordinal', keep two "
-                "levels, or convert it to numbers if they are amounts."
+                "amounts. Use the outcome type 'multinomial' or 'ordinal', keep two levels, or "
+                "convert it to numbers if they are amounts."
             )
         return self.numbers

@@ -160,7 +160,7 @@ def fit_adaptive(folds: Folds, *, reward: float | None = None) -> Solution:
 
 def _with_both_paths(moments: Moments, evidence: Evidence, a: Floats, listed: Indices) -> Indices:
     paths = TwoPaths(moments, a)
-    return paths.likeliest(paths.gene_z(a[None])[0], evidence.links.any(axis=0), listed)
+    return paths.likeliest(paths.gene_z(a[None])[0], np.asarray(evidence.links.any(axis=0)), listed)
 
 
 def _named(settings: Floats) -> dict[str, float]:

@@ -66,16 +66,22 @@ def _forest(table: pd.DataFrame, labels: pd.Series, noun: str, given: Axes | Non
 
 def _matrix(table: pd.DataFrame, ends: list[list[str]], noun: str, given: Axes | None) -> Drawing:
     groups = pd.Index(sorted({group for pair in ends for group in pair}))
-    columns, rows = np.sort([groups.get_indexer(pair) for pair in ends], axis=1).T
+    # Edges are often those of a few seed regions, so most groups may need no column.
+    (across, columns), (down, rows) = (
+        np.unique(side, return_inverse=True)
+        for side in np.sort([groups.get_indexer(pair) for pair in ends], axis=1).T
+    )
     (name, *_), title = _drawn_columns(table)
     values = table[name].to_numpy(float)
-    matrix = np.full((len(groups), len(groups)), np.nan)
+    matrix = np.full((len(down), len(across)), np.nan)
     matrix[rows, columns] = values
-    figure, axes = new_axes(min(6.5, 2.2 + 0.3 * len(groups)), given)
+    figure, axes = new_axes(min(6.5, 1.5 + 0.28 * len(groups)), given)
     reach = float(np.nanmax(abs(values), initial=0)) or 1.0
-    image = axes.imshow(matrix, _COLOURS, vmin=-reach, vmax=reach, interpolation="none")
+    image = axes.imshow(
+        matrix, _COLOURS, vmin=-reach, vmax=reach, interpolation="none", aspect="auto"
+    )
     scale = PercentFormatter(1) if name == "share" else None
-    figure.colorbar(image, axes.inset_axes((1.04, 0.3, 0.04, 0.7)), label=title, format=scale)
+    figure.colorbar(image, ax=axes, label=title, format=scale, shrink=0.7)
     is_written = name == "share" and len(groups) <= _MAX_WRITTEN_SIDE
     for x, y, value, found in zip(
         columns, rows, values, _supported.is_supported(table), strict=True
@@ -84,13 +90,15 @@ def _matrix(table: pd.DataFrame, ends: list[list[str]], noun: str, given: Axes |
             colour = "white" if abs(value) > 0.65 * reach else style.INK
             weight = "bold" if found else "normal"
             axes.text(x, y, text, ha="center", va="center", size=7.5, color=colour, weight=weight)
-    labels, size = [short(group) for group in groups], min(8.5, 300 / len(groups))
-    axes.set_xticks(range(len(groups)), labels, rotation=40, ha="right", rotation_mode="anchor")
-    axes.set_yticks(range(len(groups)), labels)
+    labels, size = groups.map(short), min(8.5, 300 / len(groups))
+    axes.set_xticks(
+        range(len(across)), labels[across], rotation=40, ha="right", rotation_mode="anchor"
+    )
+    axes.set_yticks(range(len(down)), labels[down])
     axes.tick_params(length=0, labelsize=size)
     axes.spines[:].set_visible(False)
     return Drawing(
         figure,
         f"Each {noun}'s part. A star marks those supported after correction for their number "
-        f"(adjusted p < {words.LEVEL}); the others may be chance.",
+        f"(adjusted p < {words.LEVEL}); the others may be chance. A blank has no candidates.",
     )
