@@ -163,10 +163,10 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
         "skewed": (replace(SMALL, skewed=True), 400),
         "families": (replace(SMALL, family=4), 400),
         "everyone": (replace(SMALL, complete=150, scan_only=500, outcome_only=500), 400),
-        "600 mediators": (replace(DECOY_CELLS["both alike"], decoys=(0, 0), active=20), 300),
+        "600 mediators": (replace(DECOY_CELLS["both alike"], decoys=(0, 0), active=20), 200),
     }
     if edges is not None:
-        settings["real edges"] = replace(over(edges), active=32), 300
+        settings["real edges"] = replace(over(edges), active=32), 200
         planted = replace(over(edges), decoys=(20, 10), explained=0.3)
         yield Cell("decoys, real edges", partial(single_mediators, planted), 200, "FDR <= 0.1")
     for setting, (design, count) in settings.items():

@@ -16,10 +16,11 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from memm.model import DEFAULT_SPLITS, Floats, Learner, sample_of, solver_named
+from memm.model import DEFAULT_SPLITS, Floats, Learner, Sample, sample_of, solver_named
 from memm.model._reproducible import one_blas_thread
-from memm.model.inference._paths import PathData, model_of_all, through_all
-from memm.model.inference._shares import estimate_shares
+from memm.model.inference._breakdown import break_down
+from memm.model.inference._paths import PathData, through_all
+from memm.model.inference._shares import Shares, estimate_shares
 from memm.simulation._biobank import BiobankDesign
 from memm.simulation._designs import Design, StudyDesign, as_binary
 
@@ -101,17 +102,20 @@ def over(edges: Floats) -> BiobankDesign:
     )
 
 
-def run_replicate(cell: Cell, seed: int) -> dict[str, float]:
+def shares_of(sample: Sample, seed: int, splits: int) -> Shares:
     """What `memm.infer` does for its shares, without the fit to everyone and the tables."""
+    learner, paths = Learner(sample, solver_named("adaptive"), seed), PathData(sample)
+    everything = break_down(paths, None, learner.products.of_mediators()).all
+    return estimate_shares(paths, everything, learner, learner.fit_splits(range(splits)))
+
+
+def run_replicate(cell: Cell, seed: int) -> dict[str, float]:
     data = cell.design.draw(np.random.default_rng([seed, crc32(cell.name.encode())]))
     data = as_binary(data) if cell.binary else data
     groups = getattr(cell.design, "groups", None)
     sample = sample_of(data.X, data.M, data.y, groups=groups, everyone=True)
     with one_blas_thread():
-        learner = Learner(sample, solver_named("adaptive"), seed)
-        paths = PathData(sample)
-        everything = through_all(paths, model_of_all(paths, learner.products.of_mediators()))
-        shares = estimate_shares(paths, everything, learner, learner.fit_splits(range(cell.splits)))
+        shares = shares_of(sample, seed, cell.splits)
         estimates = {
             "headline": shares.headline,
             "all": shares.all.estimate,

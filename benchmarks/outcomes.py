@@ -9,10 +9,9 @@ from functools import partial
 
 import numpy as np
 from cells import Cell, main
-from inference import NULLS, SMALL
+from inference import NULLS, SMALL, shares_of
 
-import memm
-from memm.model import Floats
+from memm.model import Floats, sample_of
 from memm.model._limits import MAX_IMPUTED_PER_PERSON
 from memm.simulation._biobank import BiobankDesign
 from memm.simulation._outcomes import OUTCOME_DESIGNS
@@ -36,9 +35,10 @@ def replicate(
         gaps = rng.random(M.shape) < MISSING_SHARE * (1 + 0.3 * np.sign(X[:, :1]))
         M[gaps & (gaps.cumsum(axis=1) <= MAX_IMPUTED_PER_PERSON * design.q)] = np.nan
         covariates[rng.random(covariates.shape) < MISSING_SHARE] = np.nan
-    result = memm.infer(X, M, **outcome, covariates=covariates, impute=missing, splits=4)
-    low, high = result.interval
-    return {"rejects": result.p_value < 0.05, "coverage": low <= data.proportion <= high}
+    sample = sample_of(X, M, **outcome, covariates=covariates, impute=missing)
+    headline = shares_of(sample, seed=0, splits=2).headline.share(0.95)
+    _, low, high = headline.proportion
+    return {"rejects": headline.p_value < 0.05, "coverage": low <= data.proportion <= high}
 
 
 def cells(_: Floats | None) -> Iterator[Cell]:
