@@ -30,6 +30,8 @@ def write_analysis_report(
     people = pd.read_parquet(files["people"])
     people = people[people["outcome"].notna() & people.get("imaged", True)]
     terms = CONNECTIONS if stages.imaging["measure"] else IMAGING_PHENOTYPES
+    if all("--" in group for group in fits[0].networks.get("network", ())):
+        terms = terms._replace(network="network pair")
     contents = Contents(
         terms._replace(exposure=EXPOSURE_NOUNS[stages.genetics.get("exposure", "gene")]),
         fits,

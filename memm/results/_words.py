@@ -33,7 +33,7 @@ class Terms(NamedTuple):
         return "combined score" if self.exposure.endswith("score") else f"{self.exposure} score"
 
 
-CONNECTIONS = Terms("gene", "connection", "connectivity score", "network pair")
+CONNECTIONS = Terms("gene", "connection", "connectivity score", "connection group")
 IMAGING_PHENOTYPES = Terms("gene", "imaging phenotype", "imaging score", "phenotype group")
 GENERIC = Terms(
     "exposure", "mediator", "mediator score", locus="exposure cluster", loci="exposure clusters"

@@ -130,6 +130,8 @@
 
 # Illnesses
 53: {title: Date of attending assessment centre}
+191: {title: Date lost to follow-up}
+40000: {title: Date of death}
 6150:
   title: Vascular/heart problems diagnosed by doctor
   category: true

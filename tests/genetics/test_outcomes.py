@@ -53,3 +53,11 @@ def test_an_uncensored_time_is_tested_as_time_lost(expression, liability):
     time, few = np.exp(-liability), expression.iloc[:, :3]
     found = p_values(few, time, np.ones(PEOPLE), horizon=2)
     assert_allclose(found, p_values(few, np.maximum(2 - time, 0)), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("kind", "warned"), [("rare survival", True), ("survival", False)])
+def test_too_few_events_for_the_f_test_are_pointed_out(expression, liability, kind, warned):
+    outcome = OUTCOME_DESIGNS[kind](liability, np.random.default_rng(2))
+    y, event = pd.Series(outcome["y"]), pd.Series(outcome["event"])
+    result = memm.run_twas(expression.iloc[:, :3], y, event=event)
+    assert any("too skewed" in warning for warning in result.warnings) == warned

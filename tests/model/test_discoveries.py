@@ -117,6 +117,13 @@ def test_one_pathway_is_the_fit_itself_and_more_leave_the_headline_alone():
     assert (two.mediation_proportion, two.p_value) == (one.mediation_proportion, one.p_value)
     assert (two.pathways["p_adjusted"] < 0.05).all()
     assert_allclose(two.pathways["share"], data.proportion / 2, atol=0.15)
+    assert "indistinct_pathways" not in two.diagnostics
+
+
+def test_one_pathway_cut_in_two_is_pointed_out():
+    data = PathwayDesign(1).draw(np.random.default_rng(0))
+    result = infer(data.X, data.M, data.y, pathways=2, splits=4)
+    assert "tell only 1 apart" in result.diagnostics["indistinct_pathways"]
 
 
 @pytest.mark.parametrize("asked", [0, 1.5, "many", 7])

@@ -77,7 +77,7 @@ def test_a_time_to_onset_is_reported_in_time_lost(tmp_path, data):
     onset, end = rng.exponential(8 * np.exp(-data.y)), rng.uniform(2, 9, 800)
     columns = {"years": np.minimum(onset, end), "ill": 1 * (onset <= end)}
     printed, page = fit(tmp_path, data, columns, "years", event="ill", horizon=5)
-    assert "units of years lost to the event, of the first 5" in printed
+    assert "units of years lost to the event (of the first 5)" in printed
     assert "Andersen PK" in page.text
     assert read_json(tmp_path / "out/summary.json")["outcome"]["type"] == "survival"
 

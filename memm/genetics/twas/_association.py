@@ -65,6 +65,8 @@ class LinearTest:
         basis = _basis_rows(covariates)
         self._residual = outcome - outcome @ basis.T @ basis
         self._total = float(self._residual @ self._residual)
+        cubes = float(np.sum(self._residual**3))
+        self.skewness = cubes * np.sqrt(len(outcome)) / max(self._total, 1e-100) ** 1.5
         self._basis = basis if adjust_expression else _basis_rows(covariates[:, :0])
         self._df = len(outcome) - len(self._basis)
         self._condition = condition_number

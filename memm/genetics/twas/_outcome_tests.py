@@ -13,6 +13,10 @@ from memm.genetics.twas._inflation import VarianceControl
 from memm.model import Response
 
 _CASES_PER_TERM = 10
+_CLEAR_SKEWNESS = 2
+# A z-score's skewness is the outcome's times the GReX's, over √n. Past this, a gene whose GReX
+# rests on a 5% allele passes a transcriptome-wide threshold at least twice too often.
+_MAX_SKEWNESS_OF_MEAN = 0.025
 
 
 class SampleTooPoorError(MemmError):
@@ -50,8 +54,21 @@ class OutcomeTests:
         return replace(best, joint=joint, tissues=list(map(self._corrected, best.tissues)))
 
     def warnings(self, terms: int) -> list[str]:
-        if not self._logistic:
+        return self._of_few_cases(terms) if self._logistic else self._of_skewness()
+
+    def _of_skewness(self) -> list[str]:
+        linear = (test for test in self._tests.values() if isinstance(test, LinearTest))
+        skewness, people = max(abs(test.skewness) for test in linear), len(self._response.values)
+        if skewness < max(_CLEAR_SKEWNESS, _MAX_SKEWNESS_OF_MEAN * math.sqrt(people)):
             return []
+        return [
+            f"The outcome is too skewed ({skewness:.1f}) for the {people:,} people of the TWAS, as "
+            "a rare event or a count of mostly zeros is. A gene whose GReX rests on an uncommon "
+            "variant can get far too small a p-value. Confirm the genes with a binary or "
+            "transformed outcome."
+        ]
+
+    def _of_few_cases(self, terms: int) -> list[str]:
         warnings, columns = [], self._response.scale.columns.values()
         if separated := max(test.separated_people for test in self._logistic):
             warnings.append(

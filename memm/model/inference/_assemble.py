@@ -48,7 +48,9 @@ def assemble(
 ) -> InferenceResult:
     with one_blas_thread():
         result = _without_diagnostics(learner, fit, splits, questions)
-    return replace(result, diagnostics=diagnose(result, learner.sample, fit, splits))
+    asked = questions.pathways or 1
+    surplus = max(0, asked - len(learner.pathways(fit, None))) if asked > 1 else 0
+    return replace(result, diagnostics=diagnose(result, learner.sample, fit, splits, surplus))
 
 
 def _without_diagnostics(

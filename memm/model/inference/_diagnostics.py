@@ -22,7 +22,11 @@ Diagnostics = Iterator[tuple[str, str]]
 
 
 def diagnose(
-    result: InferenceResult, sample: Sample, fit: Learned, splits: Sequence[SplitFit]
+    result: InferenceResult,
+    sample: Sample,
+    fit: Learned,
+    splits: Sequence[SplitFit],
+    surplus_pathways: int,
 ) -> dict[str, str]:
     """The words say "exposure" and "mediator", which hold for any study."""
     testable = result.estimator != "partial adjustment"
@@ -30,6 +34,7 @@ def diagnose(
         **dict(_of_effects(result) if testable else _of_too_many_exposures(result)),
         **dict(_of_groups(result, sample)),
         **dict(_of_selection(result) if testable else ()),
+        **dict(_of_pathways(len(result.pathways), surplus_pathways)),
         **dict(_of_fits(fit, splits)),
         **dict(_of_data(sample, fit)),
     }
@@ -84,6 +89,16 @@ def _of_effects(result: InferenceResult) -> Diagnostics:
             "There are about as many mediators as people with them, or more. The share through "
             "all candidates then rests on a ridge regression, and is approximate: it holds if "
             "effects are not concentrated on a few closely correlated mediators.",
+        )
+
+
+def _of_pathways(asked: int, surplus: int) -> Diagnostics:
+    if surplus:
+        yield (
+            "indistinct_pathways",
+            f"{asked} pathways were asked for, but the data tell only {asked - surplus} apart. "
+            "Parts of one pathway each carry a share too, so their tests do not show that they "
+            "differ. Set `pathways` to auto.",
         )
 
 

@@ -43,7 +43,7 @@ class Survival(Outcome):
             )
         return Scale(
             {"": pseudo_time_lost(time, observed.event > 0, float(horizon))},
-            f"{{unit}} lost to the event, of the first {horizon:g}",
+            f"{{unit}} lost to the event (of the first {horizon:g})",
             f"The outcome is a time to an event. Effects are in event-free time lost, of the first "
             f"{horizon:g} units of follow-up, so a positive one means more or earlier events. "
             "Censoring must be unrelated to the risk, which death from a shared cause is not.",
