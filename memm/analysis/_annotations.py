@@ -10,29 +10,35 @@ _MOST_GROUPS = 2000
 
 
 def read_annotations(path: PathLike, names: list[str] | None = None) -> pd.DataFrame:
-    """The first column becomes `name`, and must hold some of `names`."""
+    """The first column that holds some of `names` becomes `name`."""
     table = read_table(path)
-    keys = table.pop(table.columns[0]).astype(str)
-    if keys.duplicated().any():
-        raise input_error(path, f"lists {keys[keys.duplicated()].iloc[0]!r} twice.", "Keep one.")
-    if names and not keys.isin(names).any():
+    holding = [column for column in table if table[column].astype(str).isin(names or ()).any()]
+    if names and not holding:
         raise input_error(
             path,
-            f"its first column names none of the analysed columns, such as {names[0]!r}.",
+            f"names none of the analysed columns, such as {names[0]!r}.",
             "Put the names first.",
         )
+    named = "name" if "name" in table and table.iloc[:, 0].duplicated().any() else table.columns[0]
+    key = holding[0] if holding else named
+    table = table.dropna(subset=key)  # a row without a name describes nothing
+    keys = table.pop(key).astype(str)
+    if keys.duplicated().any():
+        raise input_error(path, f"lists {keys[keys.duplicated()].iloc[0]!r} twice.", "Keep one.")
     return table.rename(columns={"name": "name_annotation"}).assign(name=keys)
 
 
 def read_groups(path: PathLike, names: list[str] | None = None) -> pd.Series:
     table = read_annotations(path, names).set_index("name")
+    if table.shape[1] > 1 and "group" in table:
+        table = table[["group"]]
     if table.shape[1] != 1 or table.count().iloc[0] == 0:
         raise input_error(
             path,
             f"has {table.shape[1] + 1} columns, or no group.",
-            "Give a header, and a row for each mediator with its name and its group.",
+            "Give a header, and a row for each mediator with its name and its `group`.",
         )
-    groups = table.iloc[:, 0].astype("string")
+    groups = table.iloc[:, 0].convert_dtypes().astype("string")  # a gap must not make 1 into 1.0
     if groups.nunique() > _MOST_GROUPS:
         raise input_error(
             path,
