@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from memm._errors import input_error
 from memm._files import PathLike
 from memm._tables._cells import TEXT, cleaned
 from memm._tables._limits import MAX_CELLS, MAX_COLUMNS, MAX_LINES, check_limit
-from memm._tables._pooled import joined_lists, pooled
+from memm._tables._pooled import joined_by_row, joined_lists
 
-_POOLED_ROWS = 10_000
+_POOLED_ROWS = 50_000
 
 
 def parquet_names(path: PathLike) -> list[str]:
@@ -45,18 +47,33 @@ def pool_parquet(path: PathLike, positions: Sequence[int]) -> pa.ChunkedArray:
     """Join each row's filled cells with `|`. A column of lists, as Spark writes, is joined too."""
     with _opened(path) as file:
         check_limit(path, file.metadata.num_rows, MAX_LINES, "rows")
-        names = [file.schema_arrow.field(position).name for position in positions]
-        pieces = [
-            pooled(pa.concat_arrays([_as_text(column) for column in batch.columns]), len(names))
-            for batch in file.iter_batches(_POOLED_ROWS, columns=names, use_threads=False)
-        ]
-    return pa.chunked_array(pieces, pa.large_string())
+        schema = file.schema_arrow
+    fields = [schema.field(position) for position in positions]
+    names = [field.name for field in fields]
+    texts = [field.name for field in fields if field.type in (pa.string(), pa.large_string())]
+    with _opened(path, as_dictionaries=texts) as file:
+        batches = file.iter_batches(_POOLED_ROWS, columns=names, use_threads=False)
+        return pa.chunked_array(list(map(_pooled, batches)), pa.large_string())
 
 
-def _as_text(column: pa.Array) -> pa.Array:
-    return (
-        joined_lists(column) if pa.types.is_nested(column.type) else column.cast(pa.large_string())
-    )
+def _pooled(batch: pa.RecordBatch) -> pa.Array:
+    cells, rows = zip(*map(_filled, batch.columns), strict=True)
+    row_of = pa.concat_arrays(rows).to_numpy().astype(np.int64)
+    return joined_by_row(pa.concat_arrays(cells), row_of, len(batch))
+
+
+def _filled(column: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """The text of the cells that have any, and their rows."""
+    if pa.types.is_nested(column.type):
+        column = joined_lists(column)
+    if pa.types.is_dictionary(column.type):
+        values = column.dictionary.cast(pa.large_string())
+        lengths = pc.binary_length(values)
+        has_blanks = pc.min(lengths).as_py() == 0
+        rows = pc.indices_nonzero(lengths.take(column.indices) if has_blanks else column.is_valid())
+        return values.take(column.indices.take(rows)), rows
+    rows = pc.indices_nonzero(column.is_valid())
+    return column.take(rows).cast(pa.large_string()), rows
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -71,9 +88,9 @@ def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 @contextmanager
-def _opened(path: PathLike) -> Iterator[pq.ParquetFile]:
+def _opened(path: PathLike, as_dictionaries: list[str] | None = None) -> Iterator[pq.ParquetFile]:
     try:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(path, read_dictionary=as_dictionaries) as file:
             check_limit(path, file.metadata.num_columns, MAX_COLUMNS, "columns")
             yield file
     except (pa.ArrowException, OSError) as error:

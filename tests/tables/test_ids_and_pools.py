@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from memm import MemmError
-from memm._tables import _text, read_people_numbers, read_people_table, read_table
+from memm._tables import _parquet, _text, read_people_numbers, read_people_table, read_table
 
 IDS = ["5000031", "1000007", "3000012", "2000044"]
 
@@ -83,3 +83,17 @@ def test_a_parquet_column_of_lists_can_be_pooled(tmp_path):
     pd.DataFrame({"id": [1, 2, 3], "codes": [["F32", "I10"], [], None]}).to_parquet(tmp_path / "t")
     table = read_people_table(tmp_path / "t", [], pools={"all": ["codes"]})
     assert table["all"].fillna("none").tolist() == ["F32|I10", "none", "none"]
+
+
+def test_parquet_columns_of_any_type_are_pooled_across_row_groups(tmp_path, monkeypatch):
+    monkeypatch.setattr(_parquet, "_POOLED_ROWS", 3)
+    columns = {
+        "blanks": ["", "F32", None, "", "G30"],
+        "numbers": [1286.0, np.nan, np.nan, np.nan, 7.0],
+        "category": pd.Categorical([None, "I10", None, "I10", "E11"]),
+        "untyped": [None] * 5,
+        "empty": pd.array([None] * 5, "string"),
+    }
+    pd.DataFrame({"id": range(5), **columns}).to_parquet(tmp_path / "t", row_group_size=2)
+    table = read_people_table(tmp_path / "t", [], pools={"all": list(columns)})
+    assert table["all"].fillna("none").tolist() == ["1286", "F32|I10", "none", "I10", "G30|7|E11"]

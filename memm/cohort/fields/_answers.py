@@ -64,8 +64,10 @@ def split_answers(cells: pd.Series) -> Answers:
     distinct = list(normalise_ids(encoded.dictionary.to_pylist()))  # trimmed, and 4.0 as 4
     rows = pc.list_parent_indices(lists).to_numpy()
     places = encoded.indices.to_numpy()
-    filled = np.array([bool(answer) for answer in distinct], bool)[places]
-    return Answers(len(cells), rows[filled], places[filled], distinct)
+    if not all(distinct):
+        filled = np.array([bool(answer) for answer in distinct], bool)[places]
+        rows, places = rows[filled], places[filled]
+    return Answers(len(cells), rows, places, distinct)
 
 
 def has_several(cells: pd.Series) -> pd.Series:
