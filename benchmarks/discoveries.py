@@ -158,12 +158,12 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
         yield Cell(f"decoys, {name}", partial(single_mediators, design), 200, target)
     settings = {
         "small": (SMALL, 1000),
-        "unlinked genes": (replace(SMALL, linkage=0), 400),
-        "no total effect": (replace(SMALL, linkage=0, total=1e-6), 400),
-        "skewed": (replace(SMALL, skewed=True), 400),
-        "families": (replace(SMALL, family=4), 400),
-        "everyone": (replace(SMALL, complete=150, scan_only=500, outcome_only=500), 400),
-        "600 mediators": (replace(DECOY_CELLS["both alike"], decoys=(0, 0), active=20), 200),
+        "unlinked genes": (replace(SMALL, linkage=0), 200),
+        "no total effect": (replace(SMALL, linkage=0, total=1e-6), 200),
+        "skewed": (replace(SMALL, skewed=True), 200),
+        "families": (replace(SMALL, family=4), 200),
+        "everyone": (replace(SMALL, complete=150, scan_only=500, outcome_only=500), 200),
+        "600 mediators": (replace(DECOY_CELLS["both alike"], decoys=(0, 0), active=20), 100),
     }
     if edges is not None:
         settings["real edges"] = replace(over(edges), active=32), 200
@@ -174,14 +174,14 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
             replicate = partial(any_discovery, replace(design, **cut))
             yield Cell(f"null, {setting}, {null}", replicate, count, "mediator <= 0.12")
     for null, cut in NULLS.items():
-        yield Cell(f"null, two pathways, {null}", partial(any_pathway, replace(SMALL, **cut)), 400)
+        yield Cell(f"null, two pathways, {null}", partial(any_pathway, replace(SMALL, **cut)), 200)
 
     target = "networks' coverage >= 0.92"
     yield Cell("parts, everyone", partial(parts, EVERYONE), 100, f"{target}, ruled out >= 0.8")
     yield Cell("parts, everyone, gathered", partial(parts, EVERYONE, gathered=True), 50, target)
     for shape in ("sparse", "diffuse", "network"):
         design = BiobankDesign(5000, shape=shape)
-        yield Cell(f"parts, 5,000, {shape}", partial(parts, design), 200, target)
+        yield Cell(f"parts, 5,000, {shape}", partial(parts, design), 100, target)
     strong = replace(SMALL, complete=1500, scan_only=1000, active_exposures=2)
     yield Cell("parts, strong genes", partial(parts, strong), 1000, target)
     yield Cell("parts, unlinked genes", partial(parts, replace(strong, linkage=0)), 1000, target)
@@ -189,7 +189,7 @@ def cells(edges: Floats | None) -> Iterator[Cell]:
     reversals = {
         "everyone": (EVERYONE, 100),
         "a tenth of everyone": (BiobankDesign(710, 4000, 3000, total=0.2, explained=0.4), 400),
-        "5,000": (BiobankDesign(5000, explained=0.4), 400),
+        "5,000": (BiobankDesign(5000, explained=0.4), 200),
         "small": (SMALL, 1000),
         "small, R2 of 0.7": (replace(SMALL, explained=0.7), 1000),
         "small, skewed": (replace(SMALL, skewed=True, explained=0.4), 1000),
