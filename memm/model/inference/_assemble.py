@@ -18,7 +18,7 @@ from memm.model._sample import Sample
 from memm.model.inference._agreement import agreement_p_values
 from memm.model.inference._breakdown import break_down, group_labels, levels_table, networks_table
 from memm.model.inference._corrections import false_discovery_rates
-from memm.model.inference._diagnostics import diagnose
+from memm.model.inference._diagnostics import diagnose, of_pathways
 from memm.model.inference._loci import locus_tables
 from memm.model.inference._paths import PathData, can_adjust_for_exposures, through_all
 from memm.model.inference._pathway_shares import members_table, pathways_table
@@ -49,8 +49,9 @@ def assemble(
     with one_blas_thread():
         result = _without_diagnostics(learner, fit, splits, questions)
     asked = questions.pathways or 1
-    surplus = max(0, asked - len(learner.pathways(fit, None))) if asked > 1 else 0
-    return replace(result, diagnostics=diagnose(result, learner.sample, fit, splits, surplus))
+    distinct = len(learner.pathways(fit, None)) if asked > 1 else 1
+    notes = diagnose(result, learner.sample, fit, splits) | dict(of_pathways(asked, distinct))
+    return replace(result, diagnostics=notes)
 
 
 def _without_diagnostics(

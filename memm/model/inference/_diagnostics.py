@@ -22,11 +22,7 @@ Diagnostics = Iterator[tuple[str, str]]
 
 
 def diagnose(
-    result: InferenceResult,
-    sample: Sample,
-    fit: Learned,
-    splits: Sequence[SplitFit],
-    surplus_pathways: int,
+    result: InferenceResult, sample: Sample, fit: Learned, splits: Sequence[SplitFit]
 ) -> dict[str, str]:
     """The words say "exposure" and "mediator", which hold for any study."""
     testable = result.estimator != "partial adjustment"
@@ -34,7 +30,6 @@ def diagnose(
         **dict(_of_effects(result) if testable else _of_too_many_exposures(result)),
         **dict(_of_groups(result, sample)),
         **dict(_of_selection(result) if testable else ()),
-        **dict(_of_pathways(len(result.pathways), surplus_pathways)),
         **dict(_of_fits(fit, splits)),
         **dict(_of_data(sample, fit)),
     }
@@ -92,11 +87,11 @@ def _of_effects(result: InferenceResult) -> Diagnostics:
         )
 
 
-def _of_pathways(asked: int, surplus: int) -> Diagnostics:
-    if surplus:
+def of_pathways(asked: int, distinct: int) -> Diagnostics:
+    if distinct < asked:
         yield (
             "indistinct_pathways",
-            f"{asked} pathways were asked for, but the data tell only {asked - surplus} apart. "
+            f"{asked} pathways were asked for, but the data tell only {distinct} apart. "
             "Parts of one pathway each carry a share too, so their tests do not show that they "
             "differ. Set `pathways` to auto.",
         )
