@@ -47,7 +47,7 @@ def strongest_first(shares: pd.DataFrame) -> pd.DataFrame:
 
 
 def network_labels(fit: Fit) -> pd.Series:
-    return fit.networks["network"].str.replace("--", " – ")
+    return fit.networks["network"].astype(str).str.replace("--", " – ")
 
 
 def locus_labels(fit: Fit) -> pd.Series:
