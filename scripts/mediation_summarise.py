@@ -5,7 +5,7 @@ with job(snakemake.log[0], snakemake.threads):
     summarise(
         dict(snakemake.input.items()),
         snakemake.params.settings,
-        snakemake.params.pathways,
+        snakemake.params.inference["pathways"],
         snakemake.params.synthetic,
         snakemake.output.summary,
     )

@@ -141,7 +141,7 @@ def test_overlap_is_the_share_of_weight_that_another_split_selects_too():
 def test_selection_never_sees_the_held_out_people(design):
     sample = drawn(design, 24)
     learner = Learner(sample, ADAPTIVE, 0)
-    rows, changed = held_out_people(learner.block_of_person, 0, 1), {}
+    rows, changed = held_out_people(PathData(sample), learner.block_of_person, 0, 1).people, {}
     for name in ("X", "M", "y"):
         changed[name] = getattr(sample, name).copy()
         changed[name][rows] = np.random.default_rng(0).standard_normal(changed[name][rows].shape)
@@ -155,7 +155,9 @@ def test_selection_never_sees_the_held_out_people(design):
 def test_a_round_holds_everyone_out_once_shares_out_the_complete_and_splits_no_family():
     sample = drawn(replace(SMALL, complete=240, scan_only=600, outcome_only=300, family=3), 25)
     blocks = Learner(sample, ADAPTIVE, 7).block_of_person
-    parts = np.array([held_out_people(blocks, 7, split) for split in range(4)])
+    parts = np.array(
+        [held_out_people(PathData(sample), blocks, 7, split).people for split in range(4)]
+    )
     assert (parts.sum(axis=0) == 1).all() and (parts[:, sample.complete].sum(axis=1) == 60).all()
     assert (np.ptp(blocks.reshape(-1, 3), axis=1) == 0).all()
     folds, held_out = split_blocks(7, 0)

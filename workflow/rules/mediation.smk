@@ -81,7 +81,7 @@ rule summarise_fit:
         runtime=minutes(10, per_input_gb=30),
     params:
         settings=settings_of_fit,
-        pathways=pathways_of_analysis,
+        inference=inference_of_analysis,
         synthetic=SETTINGS["synthetic"],
     script:
         "../../scripts/mediation_summarise.py"

@@ -14,5 +14,6 @@ def file_of_groups(wildcards):
     return list(filter(None, [analysis_of(wildcards)["inference"]["mediator_groups"]]))
 
 
-def pathways_of_analysis(wildcards):
-    return analysis_of(wildcards)["inference"]["pathways"]
+def inference_of_analysis(wildcards):
+    """Without the file of groups, which is an input: its content counts, and not its path."""
+    return analysis_of(wildcards)["inference"] | {"mediator_groups": None}
