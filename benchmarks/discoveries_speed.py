@@ -5,7 +5,6 @@ python benchmarks/discoveries_speed.py [--baseline COMMIT]
 
 import argparse
 import inspect
-import json
 import os
 import subprocess
 import sys
@@ -27,44 +26,44 @@ SIZES = {
 NETWORK_PAIRS = 28
 
 
-def seconds_of_each() -> dict[str, float]:
+def seconds_of(name: str) -> float:
     import memm
     from memm.simulation._biobank import BiobankDesign
 
-    seconds = {}
+    size, turns = SIZES[name]
+    data = BiobankDesign(**size, total=0.2, explained=0.1).draw(np.random.default_rng(0))
+    options = {"mediator_groups": np.arange(data.M.shape[1]) % NETWORK_PAIRS}
+    if np.isnan(data.y).any():
+        options["negative_controls"] = np.isnan(data.y) & (np.arange(len(data.y)) % 2 == 0)
     has_additions = "mediator_groups" in inspect.signature(memm.infer).parameters
-    for name, (size, turns) in SIZES.items():
-        data = BiobankDesign(**size, total=0.2, explained=0.1).draw(np.random.default_rng(0))
-        options = {"mediator_groups": np.arange(data.M.shape[1]) % NETWORK_PAIRS}
-        if np.isnan(data.y).any():
-            options["negative_controls"] = np.isnan(data.y) & (np.arange(len(data.y)) % 2 == 0)
-        times = []
-        for _ in range(turns):
-            start = time.process_time()
-            memm.infer(data.X, data.M, data.y, everyone=True, **(options if has_additions else {}))
-            times.append(time.process_time() - start)
-        seconds[name] = min(times)
-    return seconds
+    times = []
+    for _ in range(turns):
+        start = time.process_time()
+        memm.infer(data.X, data.M, data.y, everyone=True, **(options if has_additions else {}))
+        times.append(time.process_time() - start)
+    return min(times)
 
 
-def measured_in(source: Path | str) -> dict[str, float]:
+def started_in(source: Path | str, name: str) -> subprocess.Popen:
     one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     environment = os.environ | one_thread | {"PYTHONPATH": str(source)}
-    command = [sys.executable, __file__, "--measure"]
-    return json.loads(subprocess.check_output(command, env=environment))
+    command = [sys.executable, __file__, "--measure", name]
+    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baseline", default=BASELINE)
-    parser.add_argument("--measure", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--measure", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.measure:
-        print(json.dumps(seconds_of_each()))
+        print(seconds_of(arguments.measure))
         sys.exit()
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", arguments.baseline], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        without = measured_in(folder)
-    for name, seconds in measured_in(ROOT).items():
-        print(f"{name}: {seconds:.1f} s, {seconds / without[name]:.2f} times [at most 1.5]")
+        for name in SIZES:
+            # Both at once, so that they meet the same load.
+            pair = [started_in(source, name) for source in (ROOT, folder)]
+            seconds, without = (float(each.communicate()[0]) for each in pair)
+            print(f"{name}: {seconds:.1f} s, {seconds / without:.2f} times [at most 1.5]")
